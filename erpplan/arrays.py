@@ -1,0 +1,29 @@
+"""Array types and the few index tricks that recur."""
+
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Bools = NDArray[np.bool_]
+Texts = NDArray[np.object_]
+
+Columns = TypeVar("Columns", bound=tuple[Any, ...])
+
+
+def take(columns: Columns, rows: Ints | Bools) -> Columns:
+    """Some rows of a named tuple of equally long arrays."""
+    return type(columns)(*(column[rows] for column in columns))
+
+
+def ranges(starts: Ints, counts: Ints) -> tuple[Ints, Ints]:
+    """All of `range(start, start + count)` in a row, each value with the number of the range that it is from."""
+    owner = np.repeat(np.arange(len(starts)), counts)
+    return owner, np.arange(len(owner)) - (np.cumsum(counts) - counts - starts)[owner]
+
+
+def sum_by(index: Ints, values: Floats, size: int) -> Floats:
+    """The sum of `values` for each index below `size`."""
+    return np.bincount(index, weights=values, minlength=size).astype(np.float64, copy=False)

@@ -1,0 +1,69 @@
+"""Gathers the commands, and turns failures into messages and exit statuses."""
+
+import logging
+import pkgutil
+import sys
+import traceback
+from importlib import import_module
+from typing import Annotated
+
+import typer
+
+from erpplan.cli import commands
+from erpplan.errors import ErpplanError, InputError
+from erpplan.location import redact
+
+MOST_FAULTS_SHOWN = 200
+INTERRUPTED = 130
+
+
+def build_app() -> typer.Typer:
+    app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+    app.callback()(_root)
+    for module in pkgutil.iter_modules(commands.__path__):
+        import_module(f"{commands.__name__}.{module.name}").register(app)
+    return app
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"erpplan {version('erpplan')}")
+        raise typer.Exit
+
+
+def _root(
+    debug: Annotated[bool, typer.Option("--debug", help="Show tracebacks. Accepted anywhere on the line.")] = False,
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Plan purchases: the cheapest plan, checked, with proof of how close to the best it is."""
+
+
+def main() -> None:
+    debug = "--debug" in sys.argv[1:]
+    if debug:
+        logging.basicConfig(format="%(message)s")
+        logging.getLogger("erpplan").setLevel(logging.DEBUG)
+    try:
+        build_app()(args=[word for word in sys.argv[1:] if word != "--debug"], prog_name="erpplan")
+    except KeyboardInterrupt:
+        sys.exit(INTERRUPTED)
+    except Exception as error:
+        print(redact(traceback.format_exc() if debug else _describe(error)), file=sys.stderr)
+        sys.exit(error.exit_status if isinstance(error, ErpplanError) else 1)
+
+
+def _describe(error: Exception) -> str:
+    if isinstance(error, InputError) and len(error.faults) > 1:
+        lines = [f"error: {len(error.faults)} problems in the input"]
+        shown = len(error.faults) if "check" in sys.argv[1:2] else MOST_FAULTS_SHOWN
+        lines += [f"  {fault}" for fault in error.faults[:shown]]
+        if len(error.faults) > shown:
+            lines.append(f"  and {len(error.faults) - shown} more; `erpplan check` lists them all")
+        return "\n".join(lines)
+    if isinstance(error, ErpplanError):
+        return f"error: {error}"
+    return f"error: unexpected {type(error).__name__}: {error}\nRun again with --debug for the traceback."

@@ -1,0 +1,65 @@
+"""`erpplan plan`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from erpplan.cli.parameters import MappingFile, ProblemName, RawCsv, SettingPairs, SkipBadRows, Source, parse_pairs
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(plan)
+
+
+def plan(
+    source: Source,
+    problem: ProblemName = None,
+    solver: Annotated[str, typer.Option(metavar="NAME", help="`erpplan plugins` lists them.")] = "auto",
+    option: Annotated[
+        list[str] | None, typer.Option(metavar="KEY=VALUE", help="An option of the solver. May be repeated.")
+    ] = None,
+    settings: SettingPairs = None,
+    time_limit: Annotated[
+        float | None, typer.Option(metavar="SECONDS", help="For building and solving.  [default: 60]")
+    ] = None,
+    iterations: Annotated[
+        int | None, typer.Option(metavar="N", help="In place of a time limit: the same seed then gives the same plan.")
+    ] = None,
+    seed: Annotated[int, typer.Option(metavar="N", help="For the solver's random choices.")] = 0,
+    workers: Annotated[int | None, typer.Option(metavar="N", help="[default: the machine's cores]")] = None,
+    mapping: MappingFile = None,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write the plan's files and report here.")] = None,
+    write: Annotated[str | None, typer.Option(metavar="TARGET", help="Write the purchase orders here.")] = None,
+    frontier: Annotated[bool, typer.Option("--frontier", help="Budget: also write fill against spend.")] = False,
+    skip_bad_rows: SkipBadRows = False,
+    raw_csv: RawCsv = False,
+) -> None:
+    """Plan purchases. Ctrl-C keeps the best checked plan so far."""
+    from erpplan.cli.progress import shown_progress
+    from erpplan.cli.summary import summary_text
+    from erpplan.location import Location
+    from erpplan.planning.job import Job, run_job
+    from erpplan.planning.request import Request
+    from erpplan.registry import installed
+    from erpplan.tables.mapping import load_mapping
+
+    request = Request(
+        problem=problem,
+        solver=solver,
+        options=parse_pairs("--option", option),
+        settings=parse_pairs("--set", settings),
+        time_limit=time_limit,
+        iterations=iterations,
+        seed=seed,
+        workers=workers,
+        skip_bad_rows=skip_bad_rows,
+        frontier=frontier,
+    )
+    target = None if write is None else Location(write)
+    job = Job(Location(source), request, load_mapping(mapping), out, target, raw_csv)
+    with shown_progress() as progress:
+        result = run_job(installed(), job, progress)
+    print(summary_text(result))
+    places = " and ".join(str(place) for place in (out, target) if place is not None)
+    print(f"{'Written':<12}{f'to {places}' if places else 'nowhere; add --out DIR or --write TARGET'}")

@@ -1,0 +1,39 @@
+"""The arguments and flags that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from erpplan.errors import InputError
+
+_PLACES = "a folder of CSV files, a workbook, an instance file or a database URL"
+
+Source = Annotated[str, typer.Argument(metavar="SOURCE", help=f"Where to read: {_PLACES}.", show_default=False)]
+Target = Annotated[str, typer.Argument(metavar="TARGET", help=f"Where to write: {_PLACES}.", show_default=False)]
+ProblemName = Annotated[
+    str | None,
+    typer.Option(
+        "--problem", metavar="NAME", help="replenishment, budget, bids or production, if the tables allow more."
+    ),
+]
+SettingPairs = Annotated[
+    list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="Override a setting. May be repeated.")
+]
+MappingFile = Annotated[
+    Path | None, typer.Option("--mapping", metavar="FILE", help="A TOML file that maps the source's own names.")
+]
+SkipBadRows = Annotated[
+    bool, typer.Option("--skip-bad-rows", help="Leave out each item that has a bad row, and plan the rest.")
+]
+RawCsv = Annotated[bool, typer.Option("--raw-csv", help="Put no quote before text that a spreadsheet would run.")]
+
+
+def parse_pairs(flag: str, pairs: list[str] | None) -> dict[str, str]:
+    parsed = {}
+    for pair in pairs or ():
+        name, equals, value = pair.partition("=")
+        if not (name.strip() and equals):
+            raise InputError(f"{flag} takes NAME=VALUE, not {pair!r}")
+        parsed[name.strip()] = value.strip()
+    return parsed

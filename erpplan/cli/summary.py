@@ -1,0 +1,42 @@
+"""The few lines with which a run ends."""
+
+from erpplan.planning.result import Result
+
+
+def summary_text(result: Result) -> str:
+    facts, plan = result.summary(), result.evaluation
+    rows = {
+        "Plan": f"{result.problem} as of {result.as_of}, by {result.solver} in {result.seconds:.1f} s",
+        "Orders": f"{facts['orders']:,} with {facts['lines']:,} lines",
+        "Cost": f"{plan.cost.total:,.2f} {result.currency}".rstrip(),
+        **{name.replace("_", " ").capitalize(): _figure(name, value) for name, value in plan.figures.items()},
+        "Saving": _saving(result),
+        "Proven gap": "none proven" if result.gap is None else f"{result.gap:.4%} ({result.status})",
+        "Exceptions": _counts(facts["exceptions"]) or "none",
+    }
+    if beyond := _counts(facts["rows_beyond_horizon"]):
+        rows["Left out"] = f"rows beyond the horizon: {beyond}"
+    return "\n".join(f"{name:<12}{text}" for name, text in rows.items())
+
+
+def _saving(result: Result) -> str:
+    plan, plain = result.evaluation, result.baseline
+    if plan.maximise:
+        return f"objective {plan.objective:.6f} against the plain rule's {plain.objective:.6f}"
+    saved = plain.cost.total - plan.cost.total
+    share = f" ({saved / plain.cost.total:.1%})" if plain.cost.total > 0 else ""
+    text = f"{saved:,.2f}{share} against the plain rule"
+    if not plan.serves_like(plain):
+        text += (
+            f"; shortage {plan.shortage:,.0f} against its {plain.shortage:,.0f},"
+            f" below safety {plan.below_safety:,.0f} against its {plain.below_safety:,.0f}"
+        )
+    return text
+
+
+def _figure(name: str, value: float) -> str:
+    return f"{value:.1%}" if name in ("fill", "cost_share") else f"{value:,.2f}"
+
+
+def _counts(counts: dict[str, int]) -> str:
+    return ", ".join(f"{count:,} {name}" for name, count in counts.items())

@@ -1,0 +1,17 @@
+"""Floats in, exact decimals out."""
+
+import math
+from decimal import Decimal
+
+
+def decimal_text(number: float) -> str:
+    """`5.1` for 51 * 0.1: a float holds 15 digits for certain, and what follows them is residue."""
+    if math.isnan(number):
+        return ""
+    text = f"{number + 0.0:.15g}"
+    return format(Decimal(text), "f") if "e" in text else text
+
+
+def without_residue(numbers: "list[float]") -> list[float]:
+    """The floats nearest to what `decimal_text` prints."""
+    return [float(f"{number:.15g}") for number in numbers]

@@ -1,0 +1,74 @@
+"""Every failure that a user can meet, each with its exit status."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Fault:
+    """One thing wrong with the input. `row` counts as the user's own editor would."""
+
+    message: str
+    table: str | None = None
+    row: int | None = None
+    column: str | None = None
+    value: str | None = None
+
+    def __str__(self) -> str:
+        place = [
+            self.table,
+            None if self.row is None else f"row {self.row}",
+            None if self.column is None else f"column {self.column}",
+            None if self.value is None else f"value {self.value[:80]!r}",
+        ]
+        where = ", ".join(part for part in place if part)
+        return f"{where}: {self.message}" if where else self.message
+
+
+class ErpplanError(Exception):
+    """A failure with a message fit for the user."""
+
+    exit_status = 1
+
+
+class InputError(ErpplanError):
+    """Bad data or bad usage. `faults` holds everything that was found."""
+
+    exit_status = 2
+
+    def __init__(self, faults: str | Iterable[Fault]) -> None:
+        self.faults = (Fault(faults),) if isinstance(faults, str) else tuple(faults)
+        super().__init__(self.faults)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.faults))
+
+
+class SolverError(ErpplanError):
+    """The solver gave no acceptable plan."""
+
+    exit_status = 3
+
+
+class InfeasiblePlanError(SolverError):
+    """A plan breaks the rules named in `violations`."""
+
+    def __init__(self, violations: Iterable[str]) -> None:
+        self.violations = tuple(violations)
+        super().__init__(self.violations)
+
+    def __str__(self) -> str:
+        more = f"; and {len(self.violations) - 5} more" if len(self.violations) > 5 else ""
+        return "; ".join(self.violations[:5]) + more
+
+
+class AccessError(ErpplanError):
+    """A source or target cannot be reached, or a write failed."""
+
+    exit_status = 4
+
+
+class LockedError(ErpplanError):
+    """Another run holds the lock."""
+
+    exit_status = 5

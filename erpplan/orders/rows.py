@@ -1,0 +1,65 @@
+"""The frames in which a plan leaves the host: their columns, in order, with their types."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import pandas as pd
+
+_TEXT, _NUMBER, _TIME = "str", "float64", "datetime64[us]"
+
+SHOWN_LINE_COLUMNS: Mapping[str, str] = {
+    "order_id": _TEXT,
+    "supplier": _TEXT,
+    "item": _TEXT,
+    "offer": _TEXT,
+    "quantity": _NUMBER,
+    "unit": _TEXT,
+    "stock_quantity": _NUMBER,
+    "unit_price": _NUMBER,
+    "currency": _TEXT,
+    "amount": _NUMBER,
+    "order_date": _TIME,
+    "delivery_date": _TIME,
+    "requisition": _TEXT,
+    "site": _TEXT,
+    "reason": _TEXT,
+}
+LINE_COLUMNS: Mapping[str, str] = {
+    **SHOWN_LINE_COLUMNS,
+    # What an order goes on counting against after its offer has changed or gone:
+    "fund": _TEXT,
+    "operation": _TEXT,  # that a bid is reserved for
+    "spend": _NUMBER,  # company currency: amount and line cost, and the order cost on an order's first line
+    "rebate_volume": _NUMBER,  # supplier's currency
+}
+COMMITTED_COLUMNS: Mapping[str, str] = {
+    **LINE_COLUMNS,
+    "is_supply": "bool",  # not yet seen in open_orders, and its delivery date has not passed
+    "is_charged": "bool",  # against limits and funds: all but released orders under `limits_are_net`
+}
+SCHEDULE_COLUMNS: Mapping[str, str] = {"operation": _TEXT, "machine": _TEXT, "start": _TIME, "end": _TIME}
+EXCEPTION_COLUMNS: Mapping[str, str] = {
+    "kind": _TEXT,
+    "item": _TEXT,
+    "date": _TIME,
+    "quantity": _NUMBER,
+    "message": _TEXT,
+    "site": _TEXT,
+}
+_EMPTY = {_TEXT: "", "bool": False}
+
+
+def rows(columns: Mapping[str, str], /, **values: Any) -> pd.DataFrame:
+    """A frame of `columns` from arrays and constants; the columns not given are empty."""
+    given = pd.DataFrame(values).reset_index(drop=True)
+    cells = {name: given[name] if name in given else _EMPTY.get(dtype) for name, dtype in columns.items()}
+    return pd.DataFrame(cells, index=given.index).astype(dict(columns))
+
+
+def empty_rows(columns: Mapping[str, str]) -> pd.DataFrame:
+    return pd.DataFrame({name: pd.Series(dtype=dtype) for name, dtype in columns.items()})
+
+
+def joined(columns: Mapping[str, str], frames: Iterable[pd.DataFrame]) -> pd.DataFrame:
+    filled = [frame for frame in frames if not frame.empty]
+    return pd.concat(filled, ignore_index=True) if filled else empty_rows(columns)

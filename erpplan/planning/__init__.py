@@ -1,0 +1,1 @@
+"""One run: read, split by site, solve, check, write."""

@@ -1,0 +1,171 @@
+"""From a validated case to a checked result. No I/O happens here."""
+
+from collections.abc import Container
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from erpplan.errors import InfeasiblePlanError, InputError
+from erpplan.orders.ids import with_order_ids
+from erpplan.orders.rows import (
+    COMMITTED_COLUMNS,
+    EXCEPTION_COLUMNS,
+    LINE_COLUMNS,
+    SCHEDULE_COLUMNS,
+    empty_rows,
+    joined,
+)
+from erpplan.planning.reading import Case
+from erpplan.planning.request import Request
+from erpplan.planning.result import Result, SitePlan, total_of
+from erpplan.problems.base import Problem
+from erpplan.problems.kinds import Kind, kind_of
+from erpplan.registry import Registry
+from erpplan.solving.clock import Clock
+from erpplan.solving.context import Task
+from erpplan.solving.incumbent import CheckedPlan, Incumbent
+from erpplan.solving.progress import Progress
+from erpplan.solving.solver import Solver, parse_options, unhandled_terms
+from erpplan.solving.supervisor import supervise
+
+PLAIN_RULE, EARLIER_PROPOSALS = "mrp", "earlier proposals"
+
+
+@dataclass(frozen=True)
+class History:
+    """What a target knows from earlier runs of the same problem."""
+
+    committed: pd.DataFrame = field(default_factory=lambda: empty_rows(COMMITTED_COLUMNS))
+    proposed: pd.DataFrame = field(default_factory=lambda: empty_rows(LINE_COLUMNS))
+    schedule: pd.DataFrame = field(default_factory=lambda: empty_rows(SCHEDULE_COLUMNS))
+    exceptions: pd.DataFrame = field(default_factory=lambda: empty_rows(EXCEPTION_COLUMNS))
+    """Raised by the orders' life cycle."""
+    taken_ids: Container[str] = ()
+
+
+def build_sites(case: Case, committed: pd.DataFrame | None = None) -> dict[str, Kind[Any, Any]]:
+    """Each site's problem, by site."""
+    kind = kind_of(case.problem)
+    lines = empty_rows(COMMITTED_COLUMNS) if committed is None else committed
+    return {site: kind(case.tables.for_site(site), lines[lines["site"] == site]) for site in kind.sites(case.tables)}
+
+
+class Planner:
+    """Makes one plan."""
+
+    def __init__(self, registry: Registry, request: Request, progress: Progress) -> None:
+        self._registry, self._request, self._progress = registry, request, progress
+        self._solver = registry.solver(request.solver)
+        self._options = parse_options(self._solver, request.options)
+        self._warnings: list[str] = []
+
+    def plan(self, case: Case, history: History | None = None) -> Result:
+        history = history or History()
+        clock = Clock()
+        self._warnings = []
+        self._progress.stage(f"building the {case.problem} problem")
+        with clock.pausing_for_compilation(self._progress.compiling):
+            kinds = build_sites(case, history.committed)
+            for text in (*case.tables.warnings, *(text for kind in kinds.values() for text in kind.warnings)):
+                self._warn(text)
+            for kind in kinds.values():
+                _require_support(self._registry, self._solver, kind.problem)
+            sizes = {site: 1 + sum(map(len, kind.tables.given.values())) for site, kind in kinds.items()}
+            sites = []
+            # Small sites first: the time that they leave goes to the large ones.
+            for site in sorted(kinds, key=sizes.__getitem__):
+                share = sizes[site] / sum(sizes.values())
+                del sizes[site]
+                deadline = clock.elapsed + share * max(0.0, self._request.seconds - clock.elapsed)
+                sites.append(self._plan_site(site, kinds[site], history, clock, deadline))
+            return self._result(case, sites, history, clock)
+
+    def _plan_site(self, site: str, kind: Kind[Any, Any], history: History, clock: Clock, deadline: float) -> SitePlan:
+        problem, request = kind.problem, self._request
+        plain = problem.plain_rule()
+        baseline = CheckedPlan(plain, problem.evaluate(plain), PLAIN_RULE)
+        earlier = _earlier_plan(kind, history.proposed[history.proposed["site"] == site], history.schedule)
+        start = earlier if earlier and not baseline.evaluation.better_than(earlier.evaluation) else baseline
+        self._progress.stage(f"solving {f'site {site} ' if site else ''}with {self._solver.name}")
+        task = Task(
+            solver=self._solver,
+            options=self._options,
+            problem=problem,
+            incumbent=Incumbent(start, self._warn),
+            registry=self._registry,
+            clock=clock,
+            deadline=deadline,
+            iterations=request.iterations,
+            seed=request.seed,
+            workers=request.worker_count,
+            gap=kind.tables.settings.gap,
+            progress=self._progress,
+            warn=self._warn,
+        )
+        plan = supervise(task)
+        if baseline.evaluation.better_than(plan.evaluation):
+            self._warn(f"the plan from {self._solver.name} is worse than the plain rule's")
+        elif earlier and plan.solver != PLAIN_RULE:
+            kept = kind.steady(plan.decisions, earlier.decisions)
+            steadied = earlier if kept is earlier.decisions else CheckedPlan(kept, problem.evaluate(kept), plan.solver)
+            plan = plan if baseline.evaluation.better_than(steadied.evaluation) else steadied
+        bound = task.incumbent.bound_for(plan.evaluation)
+        value, prover = (bound.value, bound.solver) if bound else (None, None)
+        if value is not None and plan.evaluation.on_period_days and plan.evaluation.gap(value) == 0:
+            value = plan.evaluation.objective  # past it only by rounding, or the bound would have been dropped
+        return SitePlan(
+            site, kind, plan.decisions, plan.evaluation, baseline.evaluation, value, plan.solver, prover, task.details
+        )
+
+    def _result(self, case: Case, sites: list[SitePlan], history: History, clock: Clock) -> Result:
+        seconds = clock.elapsed
+        self._progress.stage("explaining the plan")
+        sites = sorted(sites, key=lambda plan: plan.site)
+        lines, exceptions = [], [history.exceptions]
+        for number, plan in enumerate(sites):
+            own = plan.kind.lines(plan.decisions)
+            lines.append(own.assign(site=plan.site, order_id=f"{number} " + own["order_id"]))
+            exceptions.append(plan.kind.exceptions(plan.decisions).assign(site=plan.site))
+        settings, evaluation = case.tables.settings, total_of([plan.evaluation for plan in sites])
+        bounds = [plan.bound for plan in sites if plan.bound is not None]
+        bound = sum(bounds) if len(bounds) == len(sites) else None
+        return Result(
+            problem=case.problem,
+            solver=self._solver.name,
+            status="optimal" if evaluation.proven_within(settings.gap, bound) else "feasible",
+            evaluation=evaluation,
+            baseline=total_of([plan.baseline for plan in sites]),
+            bound=bound,
+            as_of=settings.as_of,
+            currency=settings.currency,
+            seed=self._request.seed,
+            seconds=seconds,
+            lines=with_order_ids(joined(LINE_COLUMNS, lines), case.problem, history.taken_ids),
+            schedule=joined(SCHEDULE_COLUMNS, (plan.kind.schedule(plan.decisions) for plan in sites)),
+            exceptions=joined(EXCEPTION_COLUMNS, exceptions).sort_values(["date", "kind", "item"], ignore_index=True),
+            warnings=tuple(self._warnings),
+            _sites=sites,
+        )
+
+    def _warn(self, text: str) -> None:
+        if text not in self._warnings:
+            self._warnings.append(text)
+            self._progress.warn(text)
+
+
+def _earlier_plan(kind: Kind[Any, Any], lines: pd.DataFrame, schedule: pd.DataFrame) -> CheckedPlan | None:
+    if not (lines.empty and schedule.empty):
+        with suppress(InfeasiblePlanError):
+            decisions = kind.resume(lines, schedule)
+            return CheckedPlan(decisions, kind.problem.evaluate(decisions), EARLIER_PROPOSALS)
+    return None
+
+
+def _require_support(registry: Registry, solver: Solver, problem: Problem[Any]) -> None:
+    lacking = unhandled_terms(solver, problem)
+    if lacking != frozenset():
+        what = f"the {problem.name} problem" if lacking is None else f"this case's {', '.join(sorted(lacking))}"
+        able = [name for name, other in registry.solvers.items() if unhandled_terms(other, problem) == frozenset()]
+        raise InputError(f"{solver.name} does not handle {what}; these solvers do: {', '.join(able)}")

@@ -1,0 +1,121 @@
+"""A checked plan, ready to be shown or written."""
+
+import os
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, astuple, dataclass, field
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from erpplan.problems.base import Cost, Evaluation
+from erpplan.problems.kinds import Kind
+
+PLAN_FORMAT = 1
+
+
+@dataclass(frozen=True)
+class SitePlan:
+    site: str
+    kind: Kind[Any, Any]
+    decisions: Any
+    evaluation: Evaluation
+    baseline: Evaluation
+    bound: float | None
+    found_by: str
+    bound_by: str | None
+    details: Mapping[str, Any]
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    problem: str
+    solver: str
+    status: str
+    """`optimal` if proven within the `gap` setting, else `feasible`."""
+    evaluation: Evaluation
+    baseline: Evaluation
+    """The plain rule's plan."""
+    bound: float | None
+    as_of: date
+    currency: str
+    seed: int
+    seconds: float
+    lines: pd.DataFrame = field(repr=False)
+    schedule: pd.DataFrame = field(repr=False)
+    exceptions: pd.DataFrame = field(repr=False)
+    warnings: tuple[str, ...]
+    _sites: Sequence[SitePlan] = field(repr=False)
+    _extra_tables: Mapping[str, pd.DataFrame] = field(repr=False, default_factory=dict)
+    """Further output files by name, such as `frontier`."""
+
+    @property
+    def objective(self) -> float:
+        return self.evaluation.objective
+
+    @property
+    def cost(self) -> Cost:
+        return self.evaluation.cost
+
+    @property
+    def gap(self) -> float | None:
+        return None if self.bound is None else self.evaluation.gap(self.bound)
+
+    def summary(self) -> dict[str, Any]:
+        """The content of plan.json."""
+        sites = self._sites
+        left_out = sum((Counter(site.kind.left_out) for site in sites), Counter[str]())
+        return {
+            "format": PLAN_FORMAT,
+            "problem": self.problem,
+            "solver": self.solver,
+            "status": self.status,
+            **figures_of(self.evaluation),
+            "bound": self.bound,
+            "gap": self.gap,
+            "baseline": figures_of(self.baseline),
+            "plan_found_by": ", ".join(sorted({site.found_by for site in sites})),
+            "bound_found_by": None if self.bound is None else ", ".join(sorted({str(s.bound_by) for s in sites})),
+            "as_of": self.as_of.isoformat(),
+            "currency": self.currency,
+            "orders": self.lines["order_id"].nunique(),
+            "lines": len(self.lines),
+            "exceptions": dict(sorted(Counter(self.exceptions["kind"].tolist()).items())),
+            "rows_beyond_horizon": dict(left_out),
+            "details": {name: value for site in sites for name, value in site.details.items()},
+            "warnings": list(self.warnings),
+            "seed": self.seed,
+            "seconds": round(self.seconds, 3),
+        }
+
+    def save(self, folder: str | os.PathLike[str], *, raw_csv: bool = False) -> None:
+        """Write plan.json, the CSV files and the report."""
+        from erpplan.planning.outputs import write_outputs
+
+        write_outputs(self, Path(folder), raw_csv=raw_csv)
+
+
+def figures_of(evaluation: Evaluation) -> dict[str, Any]:
+    return {
+        "objective": evaluation.objective,
+        "cost": {**asdict(evaluation.cost), "total": evaluation.cost.total},
+        "shortage": evaluation.shortage,
+        "below_safety": evaluation.below_safety,
+        **evaluation.figures,
+    }
+
+
+def total_of(evaluations: Sequence[Evaluation]) -> Evaluation:
+    """The sum over sites."""
+    first = evaluations[0]
+    return Evaluation(
+        objective=sum(each.objective for each in evaluations),
+        cost=Cost(*map(sum, zip(*(astuple(each.cost) for each in evaluations), strict=True))),
+        shortage=sum(each.shortage for each in evaluations),
+        below_safety=sum(each.below_safety for each in evaluations),
+        maximise=first.maximise,
+        on_period_days=all(each.on_period_days for each in evaluations),
+        figures={name: sum(each.figures[name] for each in evaluations) for name in first.figures},
+    )

@@ -1,0 +1,1 @@
+"""The planning problems: each has a model, a checker and a plain rule."""

@@ -1,0 +1,84 @@
+"""Checks and prices order lines."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from erpplan.arrays import Bools
+from erpplan.decimals import decimal_text
+from erpplan.errors import InfeasiblePlanError
+from erpplan.problems.base import Cost
+from erpplan.problems.market.model import Market, Purchases
+
+TOLERANCE = 1e-6
+"""Less than this of a stock unit or of money is a float's residue."""
+MOST_NAMED = 50
+
+
+def checked_lines(market: Market, purchases: object) -> Purchases:
+    """The lines as clean arrays of whole steps. Raises `InfeasiblePlanError` if one breaks its offer's terms."""
+    lines = _as_arrays(market, purchases)
+    offers, calendar = market.offers, market.calendar
+    offer, day, quantity = lines
+    step = offers.step[offer]
+    exact = np.round(quantity / step) * step
+    inside = (day >= 0) & (day < calendar.days)
+    place = (offers.item[offer] * len(market.suppliers.name) + offers.supplier[offer]) * calendar.days + day
+    _, group, count = np.unique(place, return_inverse=True, return_counts=True)
+    early = day < offers.lead_days[offer]
+    broken = {
+        "is not a whole multiple": np.abs(quantity - exact) > 1e-5 * step + 1e-14 * np.abs(quantity),
+        "is under min_qty": exact < offers.minimum[offer] - step / 2,
+        "is over max_qty": exact > offers.maximum[offer] + step / 2,
+        "arrives outside the horizon": ~inside,
+        "arrives on a day that is not a working day": inside & ~calendar.working[np.where(inside, day, 0)],
+        "arrives inside the lead time": inside & early,
+        "is ordered when the offer is not valid": ~early
+        & ((day < offers.first_day[offer]) | (day > offers.last_day[offer])),
+        "shares its order with another line for the item": inside & (count[group] > 1),
+    }
+    violations = [text for rule, where in broken.items() for text in _describe(market, lines, where, rule)]
+    if violations:
+        raise InfeasiblePlanError(violations)
+    return Purchases(offer, day, exact)
+
+
+def exceeded_limits(market: Market, lines: Purchases) -> list[str]:
+    limits, used, date = market.limits, market.limit_use(lines), market.calendar.date_of
+    return [
+        f"the limit on {limits.name[row]} from {date(limits.first_day[row])} to {date(limits.last_day[row])} is "
+        f"exceeded: {decimal_text(round(used[row], 6))} used of {decimal_text(round(limits.amount[row], 6))}"
+        for row in np.flatnonzero(used > limits.amount * (1 + 1e-10) + TOLERANCE / 2)[:MOST_NAMED]
+    ]
+
+
+def buying_cost(market: Market, lines: Purchases) -> Cost:
+    offers, (supplier, _) = market.offers, market.orders_of(lines)
+    return Cost(
+        purchase=float((offers.price[lines.offer] * lines.quantity).sum()),
+        ordering=float(offers.line_cost[lines.offer].sum() + market.suppliers.order_cost[supplier].sum()),
+        rebate=market.rebate(market.rebate_volume(lines)),
+    )
+
+
+def _as_arrays(market: Market, purchases: object) -> Purchases:
+    if not isinstance(purchases, Purchases):
+        raise InfeasiblePlanError([f"the plan is a {type(purchases).__name__}, not Purchases"])
+    try:
+        offer, day, quantity = np.array(purchases, np.float64).reshape(3, -1)
+    except (TypeError, ValueError):
+        raise InfeasiblePlanError(["the plan is not three equally long arrays of numbers"]) from None
+    if not np.isfinite([offer, day, quantity]).all() or (offer % 1).any() or (day % 1).any():
+        raise InfeasiblePlanError(["a line's offer or day is not a whole number, or its quantity is not finite"])
+    if ((offer < 0) | (offer >= len(market.offers.item))).any():
+        raise InfeasiblePlanError(["a line names an offer that does not exist"])
+    return Purchases(offer.astype(np.int64), np.clip(day, -1e6, 1e6).astype(np.int64), quantity)
+
+
+def _describe(market: Market, lines: Purchases, where: Bools, rule: str) -> Iterator[str]:
+    for line in np.flatnonzero(where)[:MOST_NAMED]:
+        offer = lines.offer[line]
+        yield (
+            f"the line for {decimal_text(lines.quantity[line])} of {market.item_names[market.offers.item[offer]]} "
+            f"on offer {market.offers.name[offer]}, due {market.calendar.date_of(lines.day[line])}, {rule}"
+        )

@@ -1,0 +1,61 @@
+"""Between a solver's purchases and the order lines that people read."""
+
+import numpy as np
+import pandas as pd
+
+from erpplan.arrays import Ints
+from erpplan.decimals import without_residue
+from erpplan.errors import InfeasiblePlanError
+from erpplan.orders.rows import LINE_COLUMNS, rows
+from erpplan.problems.market.build import Catalogue, floats, numbers_of, texts
+from erpplan.problems.market.model import Purchases
+
+
+def order_lines(catalogue: Catalogue, purchases: Purchases, order: Ints | None = None) -> pd.DataFrame:
+    """Rows in the order of `purchases`. Lines share an order by supplier and day, unless `order` numbers them."""
+    market, calendar = catalogue.market, catalogue.market.calendar
+    offer, day = np.asarray(purchases.offer, np.int64), np.asarray(purchases.day, np.int64)
+    terms, supplier = catalogue.offers.iloc[offer], market.offers.supplier[offer]
+    steps = np.round(purchases.quantity / market.offers.step[offer])
+    quantity = np.array(without_residue((steps * floats(terms["multiple"])).tolist()))
+    amount = np.array(without_residue((quantity * floats(terms["unit_price"])).tolist()))
+    keys = supplier * (day.max(initial=0) + 1) + day if order is None else order
+    _, first_line, number = np.unique(keys, return_index=True, return_inverse=True)
+    placed = np.full(len(first_line), calendar.days - 1)
+    np.minimum.at(placed, number, day - market.offers.lead_days[offer])
+    spend = market.offers.price[offer] * purchases.quantity + market.offers.line_cost[offer]
+    spend[first_line] += market.suppliers.order_cost[supplier[first_line]]
+    # An offer that names no unit sells in the stock unit, unless its unit holds several.
+    own_unit = (texts(terms["unit"]) != "") | (floats(terms["unit_size"]) != 1)
+    return rows(
+        LINE_COLUMNS,
+        order_id=number.astype(str),
+        supplier=texts(terms["supplier"]),
+        item=texts(terms["item"]),
+        offer=texts(terms["offer"]),
+        quantity=quantity,
+        unit=np.where(own_unit, texts(terms["unit"]), texts(catalogue.items["unit"])[market.offers.item[offer]]),
+        stock_quantity=without_residue((quantity * floats(terms["unit_size"])).tolist()),
+        unit_price=floats(terms["unit_price"]),
+        currency=texts(catalogue.suppliers["currency"])[supplier],
+        amount=amount,
+        order_date=calendar.date_of(calendar.last_working[placed[number]]),
+        delivery_date=calendar.date_of(day),
+        spend=spend,
+        rebate_volume=quantity * floats(terms["rebate_weight"]),
+    )
+
+
+def purchases_of(catalogue: Catalogue, lines: pd.DataFrame) -> Purchases:
+    """The decisions in `lines`: offer, quantity and delivery date. Their other columns follow from these."""
+    offers = catalogue.market.offers
+    offer = numbers_of(lines["offer"], offers.name)
+    violations = [f"the offer {name!r} does not exist" for name in lines["offer"][offer < 0].unique()]
+    known, terms = lines[offer >= 0], catalogue.offers.iloc[offer[offer >= 0]]
+    for column in ("item", "supplier"):
+        wrong = known[texts(known[column]) != texts(terms[column])]
+        violations += [f"offer {a} is not for the {column} {b}" for a, b in wrong[["offer", column]].to_numpy()]
+    if violations:
+        raise InfeasiblePlanError(violations)
+    day = catalogue.market.calendar.day_of(lines["delivery_date"])
+    return Purchases(offer, day, floats(lines["quantity"]) * floats(terms["unit_size"]))

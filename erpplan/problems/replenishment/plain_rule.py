@@ -1,0 +1,110 @@
+"""The rule that an ERP applies: net the demand, and buy just in time from the cheapest offer that can deliver.
+
+To be a fair baseline it gathers a period's needs in one line, delivers on the period's days so that lines share
+orders, and compares offers by what the rounded line costs, not by list price.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from erpplan.arrays import Floats, Ints
+from erpplan.compiling import kernel
+from erpplan.problems.market.check import TOLERANCE
+from erpplan.problems.market.model import Purchases
+from erpplan.problems.replenishment.ledger import Ledger, Rules, buy, fitting_quantity, lines_in, open_ledger
+from erpplan.problems.replenishment.model import Replenishment
+
+
+class Needs(NamedTuple):
+    urgent_first: Ints
+    """The items, by falling weight."""
+    safety: Floats
+    holding_cost: Floats
+    offer_start: Ints
+    next_working: Ints
+    period_start: Ints
+
+
+def complete(problem: Replenishment, wanted: Purchases) -> Purchases:
+    rules, ledger = open_ledger(problem)
+    calendar, items = problem.market.calendar, problem.items
+    needs = Needs(
+        np.argsort(-items.weight, kind="stable"),
+        problem.safety,
+        items.holding_cost,
+        problem.market.offer_start,
+        calendar.next_working,
+        calendar.period_start,
+    )
+    offer, day = np.array(wanted.offer, np.int64), np.array(wanted.day, np.int64)
+    _keep(rules, ledger, needs, offer, day, np.array(wanted.quantity, np.float64))
+    _cover_needs(rules, ledger, needs)
+    return lines_in(ledger)
+
+
+@kernel
+def _keep(rules: Rules, ledger: Ledger, needs: Needs, offers: Ints, days: Ints, quantities: Floats) -> None:
+    for line in range(len(offers)):
+        offer, day = offers[line], days[line]
+        if quantities[line] > 0 and _can_deliver(rules, needs, offer, day):
+            quantity = fitting_quantity(rules, ledger, offer, day, quantities[line])
+            if quantity > 0:
+                buy(rules, ledger, offer, day, quantity)
+
+
+@kernel
+def _cover_needs(rules: Rules, ledger: Ledger, needs: Needs) -> None:
+    # Room only shrinks, so the days on which nothing fitted for an item need no second look.
+    hopeless_before = np.zeros(len(needs.urgent_first), np.int64)
+    for day in range(len(needs.period_start)):
+        for item in needs.urgent_first:
+            while needs.safety[item, day] - ledger.stock[item, day] > TOLERANCE:
+                if not _buy_cheapest(rules, ledger, needs, item, day, hopeless_before[item]):
+                    hopeless_before[item] = day + 1
+                    break
+
+
+@kernel
+def _buy_cheapest(rules: Rules, ledger: Ledger, needs: Needs, item: int, due: int, earliest: int) -> bool:
+    need = 0.0
+    for day in range(due, len(needs.period_start)):
+        if needs.period_start[day] != needs.period_start[due]:
+            break
+        need = max(need, needs.safety[item, day] - ledger.stock[item, day])
+    lowest, best_offer, best_day, best_quantity = np.inf, 0, 0, 0.0
+    for offer in range(needs.offer_start[item], needs.offer_start[item + 1]):
+        day, quantity = _latest_delivery(rules, ledger, needs, offer, earliest, due, need)
+        if quantity > 0:
+            unit_cost = rules.price[offer]
+            for held in range(day, due):
+                unit_cost += needs.holding_cost[item, held]
+            cost = (rules.line_cost[offer] + unit_cost * quantity) / min(quantity, need)
+            if cost < lowest:
+                lowest, best_offer, best_day, best_quantity = cost, offer, day, quantity
+    if best_quantity > 0:
+        buy(rules, ledger, best_offer, best_day, best_quantity)
+    return best_quantity > 0
+
+
+@kernel
+def _latest_delivery(
+    rules: Rules, ledger: Ledger, needs: Needs, offer: int, earliest: int, due: int, need: float
+) -> tuple[int, float]:
+    """The period's day if something fits then, else the last day up to `due` on which something does."""
+    first, last = max(earliest, rules.first_day[offer]), min(due, rules.last_day[offer])
+    if first > last:
+        return 0, 0.0
+    period_day = needs.next_working[max(first, needs.period_start[last])]
+    for attempt in range(last + 1, first - 1, -1):
+        day = period_day if attempt > last else attempt
+        if day <= last and _can_deliver(rules, needs, offer, day):
+            quantity = fitting_quantity(rules, ledger, offer, day, need)
+            if quantity > 0:
+                return day, quantity
+    return 0, 0.0
+
+
+@kernel
+def _can_deliver(rules: Rules, needs: Needs, offer: int, day: int) -> bool:
+    return rules.first_day[offer] <= day <= rules.last_day[offer] and needs.next_working[day] == day

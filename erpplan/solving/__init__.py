@@ -1,0 +1,1 @@
+"""Runs a solver under a deadline, and checks all that it says."""

@@ -1,0 +1,210 @@
+"""A solver's view of the run: its budget, where to report, and the other solvers."""
+
+from __future__ import annotations
+
+import copy
+import logging
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from erpplan.errors import InfeasiblePlanError, InputError
+from erpplan.problems.base import Evaluation, Problem
+from erpplan.registry import Registry
+from erpplan.solving.clock import Clock
+from erpplan.solving.incumbent import Bound, CheckedPlan, Incumbent
+from erpplan.solving.progress import Progress
+from erpplan.solving.solver import Solver, SolverOptions, parse_options, unhandled_terms
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """How a solver that another solver ran has ended. `decisions` are never worse than its start."""
+
+    decisions: Any
+    evaluation: Evaluation
+    bound: float | None
+    found_by: str
+    bound_by: str | None
+    error: str | None
+    """Why it failed, if it did. What it reported before that still counts."""
+
+
+@dataclass(frozen=True)
+class Task:
+    """One solver's run on one problem, as the host sees it."""
+
+    solver: Solver
+    options: SolverOptions
+    problem: Problem[Any]
+    incumbent: Incumbent
+    registry: Registry
+    clock: Clock
+    deadline: float
+    iterations: int | None
+    seed: int
+    workers: int
+    gap: float
+    progress: Progress
+    warn: Callable[[str], None]
+    details: dict[str, Any] = field(default_factory=dict)
+    caller: Task | None = None
+    """The task that started this one on the same problem, and hears all that it reports."""
+    watched: bool = True
+    """False on a part of the problem, whose figures would mean nothing to the user."""
+
+
+class SolveContext:
+    """Made by the host. Every method may be called from any thread."""
+
+    def __init__(self, task: Task) -> None:
+        self._task = task
+        self._started = task.clock.elapsed
+        self.options: Any = task.options
+        """An instance of the solver's `Options`."""
+        self.seed = task.seed
+        self.workers = task.workers
+        self.gap = task.gap
+        self.iterations = task.iterations
+        """If set, do at most this many of the solver's main steps, and let no choice depend on the time."""
+
+    @property
+    def time_left(self) -> float:
+        """Seconds; infinite under an iteration limit, and 0 after Ctrl-C."""
+        clock = self._task.clock
+        return 0.0 if clock.interrupted.is_set() else max(0.0, self._task.deadline - clock.elapsed)
+
+    @property
+    def elapsed(self) -> float:
+        """Seconds since this solver started, compilation left out."""
+        return self._task.clock.elapsed - self._started
+
+    @property
+    def best(self) -> Any:
+        """The best checked decisions so far: at first the plain rule's, or better ones handed on."""
+        return copy.deepcopy(self._task.incumbent.best.decisions)
+
+    @property
+    def best_evaluation(self) -> Evaluation:
+        return self._task.incumbent.best.evaluation
+
+    @property
+    def bound(self) -> float | None:
+        """The tightest bound on plans that serve as well as the best."""
+        bound = self._task.incumbent.bound_for(self.best_evaluation)
+        return bound.value if bound else None
+
+    def should_stop(self) -> bool:
+        """Whether time is up, the user has interrupted, or the best plan is proven within `gap`."""
+        return self.time_left <= 0 or self.best_evaluation.proven_within(self.gap, self.bound)
+
+    def report(self, decisions: Any, *, found_by: str | None = None) -> Evaluation:
+        """Have the host check a plan and keep it if it is the best. Raises `InfeasiblePlanError`."""
+        own = copy.deepcopy(decisions)
+        plan = CheckedPlan(own, self._task.problem.evaluate(own), found_by or self._task.solver.name)
+        start = self._task.incumbent.start
+        if not (plan.evaluation.better_than(start.evaluation) or start.evaluation.better_than(plan.evaluation)):
+            plan = replace(plan, solver=start.solver)
+        self._tell(lambda incumbent: incumbent.add_plan(plan))
+        return plan.evaluation
+
+    def report_bound(self, value: float, *, like: Evaluation | None = None, found_by: str | None = None) -> None:
+        """No plan on the period's days that serves like `like` (by default the best) has a better objective."""
+        bound = Bound(float(value), like or self.best_evaluation, found_by or self._task.solver.name)
+        self._tell(lambda incumbent: incumbent.add_bound(bound))
+
+    def progress(self, text: str) -> None:
+        """Say in a few words what the solver is doing."""
+        if self._task.watched:
+            self._task.progress.stage(f"{self._task.solver.name}: {text}")
+
+    def note(self, name: str, value: str | float) -> None:
+        """Record a figure under `details` in plan.json."""
+        self._task.details[name] = value
+
+    def solvers(self, problem: Problem[Any] | None = None) -> list[str]:
+        """The other installed solvers that handle every term of `problem` and need no options."""
+        return [
+            name
+            for name, solver in self._task.registry.solvers.items()
+            if name != self._task.solver.name
+            and unhandled_terms(solver, problem or self._task.problem) == frozenset()
+            and not any(option.is_required() for option in solver.Options.model_fields.values())
+        ]
+
+    def run(
+        self,
+        solver: str,
+        *,
+        problem: Problem[Any] | None = None,
+        start: Any = None,
+        seconds: float = math.inf,
+        options: Mapping[str, object] | None = None,
+        workers: int | None = None,
+        gap: float | None = None,
+    ) -> Outcome:
+        """Run another solver from the best plan so far; all that it reports counts as reported here.
+
+        Given a `problem`, such as a part of this one, it starts from `start` or else from that problem's
+        plain rule, and its results are only returned.
+        """
+        task, chosen = self._task, self._task.registry.solver(solver)
+        if problem is None:
+            incumbent = Incumbent(task.incumbent.best, task.warn)
+            if known := task.incumbent.bound_for(self.best_evaluation):
+                incumbent.add_bound(known)
+        else:
+            first = problem.plain_rule() if start is None else start
+            incumbent = Incumbent(CheckedPlan(first, problem.evaluate(first), task.incumbent.best.solver), task.warn)
+        error = perform(
+            replace(
+                task,
+                solver=chosen,
+                options=parse_options(chosen, options or {}),
+                problem=problem or task.problem,
+                incumbent=incumbent,
+                deadline=task.deadline if task.iterations else min(task.deadline, task.clock.elapsed + seconds),
+                workers=workers or task.workers,
+                gap=task.gap if gap is None else gap,
+                details=task.details if problem is None else {},
+                caller=task if problem is None else None,
+                watched=task.watched and problem is None,
+            )
+        )
+        if error:
+            task.warn(f"{error}; {task.solver.name} goes on without it")
+        best = incumbent.best
+        bound = incumbent.bound_for(best.evaluation)
+        value, prover = (bound.value, bound.solver) if bound else (None, None)
+        return Outcome(best.decisions, best.evaluation, value, best.solver, prover, error)
+
+    def _tell(self, add: Callable[[Incumbent], bool]) -> None:
+        task = self._task
+        changed = add(task.incumbent)
+        while task.caller is not None:
+            task = task.caller
+            changed = add(task.incumbent)
+        if changed and task.watched:
+            best = task.incumbent.best.evaluation
+            bound = task.incumbent.bound_for(best)
+            task.progress.improved(best, bound.value if bound else None)
+
+
+def perform(task: Task) -> str | None:
+    """Run the task's solver. Returns why it failed, if it did."""
+    try:
+        with task.clock.paused():
+            task.solver.prepare(task.problem.name)
+        context = SolveContext(task)
+        returned = task.solver.solve(task.problem, context)
+        if returned is not None:
+            context.report(returned)
+    except InputError:
+        raise
+    except InfeasiblePlanError as error:
+        return f"{task.solver.name} gave an infeasible plan: {error}"
+    except Exception as error:
+        logging.getLogger("erpplan").debug("solver failed", exc_info=True)
+        return f"{task.solver.name} failed: {type(error).__name__}: {error}"
+    return None

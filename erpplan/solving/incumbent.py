@@ -1,0 +1,84 @@
+"""The best checked plan so far, and the bounds that no checked plan refutes."""
+
+import math
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from erpplan.problems.base import Evaluation
+
+
+@dataclass(frozen=True)
+class CheckedPlan:
+    decisions: Any
+    evaluation: Evaluation
+    solver: str
+
+
+@dataclass(frozen=True)
+class Bound:
+    value: float
+    like: Evaluation
+    """It speaks of plans with this shortage and below_safety."""
+    solver: str
+
+    def is_refuted_by(self, plan: Evaluation) -> bool:
+        excess = plan.objective - self.value if plan.maximise else self.value - plan.objective
+        return plan.on_period_days and plan.serves_like(self.like) and excess > 1e-6 + 1e-7 * abs(plan.objective)
+
+
+class Incumbent:
+    """Safe to share between threads."""
+
+    def __init__(self, start: CheckedPlan, warn: Callable[[str], None]) -> None:
+        self.start = start
+        self.reported: CheckedPlan | None = None
+        """The solver's own best, which may be worse than the start."""
+        self._witnesses = [start.evaluation]
+        self._bounds: list[Bound] = []
+        self._warn = warn
+        self._lock = threading.RLock()
+
+    @property
+    def best(self) -> CheckedPlan:
+        reported = self.reported
+        return reported if reported and not self.start.evaluation.better_than(reported.evaluation) else self.start
+
+    def bound_for(self, plan: Evaluation) -> Bound | None:
+        with self._lock:
+            fitting = [bound for bound in self._bounds if bound.like.serves_like(plan)]
+        return max(fitting, key=lambda bound: -bound.value if plan.maximise else bound.value, default=None)
+
+    def add_plan(self, plan: CheckedPlan) -> bool:
+        """Whether it is the solver's best so far."""
+        with self._lock:
+            self._witnesses.append(plan.evaluation)
+            self._bounds = [bound for bound in self._bounds if self._stands(bound, [plan.evaluation])]
+            if self.reported is None or plan.evaluation.better_than(self.reported.evaluation):
+                self.reported = plan
+                return True
+            return False
+
+    def add_bound(self, bound: Bound) -> bool:
+        """Whether it is the tightest so far."""
+        with self._lock:
+            known = self.bound_for(bound.like)
+            sign = -1 if bound.like.maximise else 1
+            if not math.isfinite(bound.value) or (known and sign * bound.value <= sign * known.value):
+                return False
+            if not self._stands(bound, self._witnesses):
+                return False
+            # A solver's bounds share one proof, so its latest stands for them all.
+            self._bounds = [b for b in self._bounds if b.solver != bound.solver or not b.like.serves_like(bound.like)]
+            self._bounds.append(bound)
+            return True
+
+    def _stands(self, bound: Bound, plans: list[Evaluation]) -> bool:
+        refuting = next((plan for plan in plans if bound.is_refuted_by(plan)), None)
+        if refuting:
+            self._warn(
+                f"the bound {bound.value:.10g} from {bound.solver} is dropped: "
+                f"a checked plan reaches {refuting.objective:.10g}"
+            )
+        return refuting is None

@@ -1,0 +1,19 @@
+"""How a run tells whoever is watching what it is doing."""
+
+from erpplan.problems.base import Evaluation
+
+
+class Progress:
+    """Silent; the command line overrides it. Calls may come from any thread."""
+
+    def stage(self, text: str) -> None:
+        """The run, or its solver, has moved on to `text`."""
+
+    def compiling(self) -> None:
+        """Code is being compiled; called once for each function."""
+
+    def improved(self, best: Evaluation, bound: float | None) -> None:
+        """The best checked plan or the bound has changed."""
+
+    def warn(self, text: str) -> None:
+        """Something that the user should hear at once."""

@@ -1,0 +1,59 @@
+"""What a solver plugin declares."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Mapping
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from erpplan.errors import Fault, InputError
+
+if TYPE_CHECKING:
+    from erpplan.problems.base import Problem
+    from erpplan.solving.context import SolveContext
+
+ALL_TERMS = frozenset({"*"})
+"""In `Solver.handles`: every term of that problem."""
+
+
+class SolverOptions(BaseModel):
+    """Subclass with typed fields; users set them with `--option NAME=VALUE`."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+class Solver(ABC):
+    name: ClassVar[str]
+    summary: ClassVar[str] = ""
+    handles: ClassVar[Mapping[str, Collection[str]]]
+    """For each problem that it solves, the terms that it honours."""
+    Options: ClassVar[type[SolverOptions]] = SolverOptions
+
+    def prepare(self, problem_name: str) -> None:  # noqa: B027
+        """Import and compile what `solve` needs. Runs before the clock starts."""
+
+    @abstractmethod
+    def solve(self, problem: Any, context: SolveContext) -> object:
+        """Hand each better plan to `context.report`, or return one. Return soon after `context.should_stop()`."""
+
+
+def unhandled_terms(solver: Solver, problem: Problem[Any]) -> frozenset[str] | None:
+    """The case's terms that the solver lacks; None if it does not solve this problem at all."""
+    if problem.name not in solver.handles:
+        return None
+    declared = frozenset(solver.handles[problem.name])
+    return frozenset() if declared >= ALL_TERMS else problem.terms - declared
+
+
+def parse_options(solver: Solver, given: Mapping[str, object]) -> SolverOptions:
+    try:
+        return solver.Options.model_validate(dict(given))
+    except ValidationError as error:
+        known = ", ".join(solver.Options.model_fields) or "none"
+        faults = []
+        for detail in error.errors():
+            reason = f"unknown; its options are: {known}" if detail["type"] == "extra_forbidden" else detail["msg"]
+            faults.append(Fault(f"option {'.'.join(map(str, detail['loc']))} of {solver.name}: {reason}"))
+        raise InputError(faults) from None

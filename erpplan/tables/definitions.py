@@ -1,0 +1,239 @@
+"""Every input table, defined once. Parsing, validation, schemas and the manual all come from here."""
+
+from collections.abc import Mapping
+from types import MappingProxyType
+
+from erpplan.tables.schema import Column, Table
+
+
+def _id(name: str, meaning: str) -> Column:
+    return Column(name, "text", meaning, required=True)
+
+
+def _link(name: str, table: str, *, required: bool = True, meaning: str = "") -> Column:
+    return Column(name, "text", meaning or f"A row of `{table}`.", required=required, refers_to=table)
+
+
+def _amount(name: str, meaning: str) -> Column:
+    return Column(name, "number", meaning, required=True)
+
+
+def _window(what: str) -> tuple[Column, Column]:
+    return (
+        Column("valid_from", "date", f"First day {what}; empty is open."),
+        Column("valid_to", "date", f"Last day {what}; empty is open."),
+    )
+
+
+_ITEM = _link("item", "items")
+_SUPPLIER = _link("supplier", "suppliers")
+_OPERATION = _link("operation", "operations")
+_NAME = Column("name", "text", "A name for people to read.")
+_SITE = Column("site", "text", "The site that the row holds for; empty is every site.")
+_OWN_SITE = Column("site", "text", "The site that the row belongs to; empty is the default site.")
+_PRIORITY = Column("priority", "number", "Weight when not everything can be had.", default=1, sign="positive")
+
+_SETTINGS = Table(
+    "settings", "settings", "How to plan: one row for each setting that differs from its default.",
+    (_id("name", "The setting."), Column("value", "text", "Its value; empty is the default.", required=True)),
+    key=("name",),
+)  # fmt: skip
+
+_INVENTORY = (
+    Table(
+        "items", "inventory", "Everything that is stocked or bought.",
+        (
+            _id("item", "The item's id."),
+            _NAME,
+            Column("unit", "text", "The stock unit."),
+            Column("holding_cost", "number", "Per stock unit per day; empty uses the `holding_rate` setting."),
+            Column("safety_stock", "number", "The level that stock should not fall below.", default=0),
+            Column("volume", "number", "Storage taken by one stock unit.", default=1),
+            _PRIORITY,
+            _SITE,
+        ),
+        key=("item", "site"),
+    ),
+    Table(
+        "stock", "inventory", "What is on hand at the start of day 0. An item's rows add up.",
+        (_ITEM, Column("quantity", "number", "Stock units.", required=True, sign="any"), _OWN_SITE),
+    ),
+    Table(
+        "demand", "inventory", "What will leave stock. Overdue demand falls on day 0.",
+        (
+            _ITEM,
+            Column("due_date", "date", "The day it leaves.", required=True),
+            _amount("quantity", "Stock units."),
+            Column("reference", "text", "The sales order or forecast behind it."),
+            _OWN_SITE,
+        ),
+    ),
+    Table(
+        "open_orders", "inventory", "What is already on order. Overdue orders fall on day 0.",
+        (
+            _ITEM,
+            Column("due_date", "date", "The day it arrives.", required=True),
+            _amount("quantity", "Stock units still to come."),
+            _link("supplier", "suppliers", required=False),
+            Column("reference", "text", "The order's number; an erpplan order_id here releases that order."),
+            _OWN_SITE,
+        ),
+    ),
+    Table(
+        "holding_costs", "inventory", "Holding costs that override the item's own on some days.",
+        (_ITEM, _amount("holding_cost", "Per stock unit per day; of overlapping rows the last holds."),
+         *_window("of the override")),
+    ),
+)  # fmt: skip
+
+_SUPPLIERS = (
+    Table(
+        "suppliers", "suppliers", "Whom you buy from.",
+        (
+            _id("supplier", "The supplier's id."),
+            _NAME,
+            Column("order_cost", "number", "Per purchase order, in the supplier's currency.", default=0),
+            Column("currency", "text", "The company's, or a row of `rates`; empty is the company's."),
+        ),
+        key=("supplier",),
+    ),
+    Table(
+        "offers", "suppliers", "The terms on which an item can be bought. A price break is one more row.",
+        (
+            Column("offer", "text", "The offer's id; derived from its terms when empty."),
+            _ITEM,
+            _SUPPLIER,
+            _amount("unit_price", "Per purchase unit, in the supplier's currency."),
+            Column("line_cost", "number", "Per order line, in the supplier's currency.", default=0),
+            Column("min_qty", "number", "The smallest line, in purchase units.", default=0),
+            Column("max_qty", "number", "The largest line, in purchase units; empty is no limit."),
+            Column("multiple", "number", "A line is a multiple of this many purchase units.", default=1,
+                   sign="positive"),
+            Column("lead_days", "integer", "Calendar days from order to delivery.", default=0),
+            *_window("on which it can be ordered"),
+            Column("unit", "text", "The purchase unit."),
+            Column("unit_size", "number", "Stock units in one purchase unit.", default=1, sign="positive"),
+            Column("rebate_weight", "number", "Rebate volume per purchase unit; empty is the unit_price."),
+            _SITE,
+        ),
+        key=("offer", "site"),
+    ),
+    Table(
+        "rebates", "suppliers", "Money back on a supplier's total volume.",
+        (
+            _SUPPLIER,
+            _amount("threshold", "The volume at which this rate starts, in the supplier's currency."),
+            _amount("rate", "Paid on the volume between this threshold and the next: 0.02 is 2%."),
+        ),
+        key=("supplier", "threshold"),
+    ),
+    Table(
+        "rates", "suppliers", "Exchange rates.",
+        (
+            _id("currency", "The currency's code."),
+            Column("rate", "number", "Company currency per one unit of it.", required=True, sign="positive"),
+        ),
+        key=("currency",),
+    ),
+    Table(
+        "holidays", "suppliers", "Days on which nothing is delivered.",
+        (Column("holiday", "date", "The day.", required=True),),
+    ),
+)  # fmt: skip
+
+_LIMITS = (
+    Table(
+        "limits", "limits", "Caps on what the new lines delivered in a window may use.",
+        (_id("resource", "`spend`, or a resource of `resource_usage`."), _amount("amount", "The cap."),
+         *_window("of the window"), _SITE),
+    ),
+    Table(
+        "resource_usage", "limits", "What a line uses of a resource. Rows add up.",
+        (
+            _id("resource", "The resource's name."),
+            _ITEM,
+            _link("supplier", "suppliers", required=False, meaning="A row of `suppliers`; empty is any."),
+            Column("per_unit", "number", "Use per stock unit.", default=0),
+            Column("per_line", "number", "Use per order line.", default=0),
+        ),
+    ),
+    Table(
+        "storage", "limits", "Caps on the volume in stock after a day's deliveries.",
+        (_amount("capacity", "In the unit of the items' volume."), *_window("of the cap"), _SITE),
+    ),
+)  # fmt: skip
+
+_BUDGET = (
+    Table(
+        "funds", "budget", "Money to spend. A fund's id names one period's money.",
+        (_id("fund", "The fund's id."), _amount("amount", "In the company's currency.")),
+        key=("fund",),
+    ),
+    Table(
+        "requisitions", "budget", "Requests that are filled whole or not at all.",
+        (
+            _id("requisition", "The requisition's id."),
+            _link("fund", "funds"),
+            _ITEM,
+            Column("quantity", "number", "Stock units.", required=True, sign="positive"),
+            _PRIORITY,
+        ),
+        key=("requisition",),
+    ),
+)  # fmt: skip
+
+_PRODUCTION = (
+    Table(
+        "operations", "production", "Work to schedule.",
+        (
+            _id("operation", "The operation's id."),
+            _id("machine", "The machine that it runs on."),
+            _amount("duration", "In the `time_unit` setting's unit; may be 0."),
+            Column("earliest_start", "timestamp", "It starts no sooner."),
+            Column("due", "timestamp", "It is late if it ends after this."),
+            Column("late_cost", "number", "Per time unit late; empty uses the `late_cost` setting."),
+            Column("job", "text", "The customer order that it is part of."),
+            Column("revenue", "number", "What finishing it earns."),
+        ),
+        key=("operation",),
+    ),
+    Table(
+        "precedences", "production", "Which operation waits for which.",
+        (
+            _link("predecessor", "operations"),
+            _link("successor", "operations"),
+            Column("lag", "number", "Time units from the predecessor's end to the successor's start.", default=0),
+        ),
+    ),
+    Table(
+        "consumes", "production", "Material that must be there when an operation starts.",
+        (_OPERATION, _ITEM, _amount("quantity", "Stock units.")),
+    ),
+    Table(
+        "produces", "production", "Material that an operation makes.",
+        (
+            _OPERATION,
+            _ITEM,
+            _amount("quantity", "Stock units."),
+            Column("delay", "number", "Time units from the operation's end until it can be used.", default=0),
+        ),
+    ),
+)  # fmt: skip
+
+_BIDS = Table(
+    "bids", "bids", "Quotes that are taken whole or not at all.",
+    (
+        _id("bid", "The bid's id."),
+        _SUPPLIER,
+        _ITEM,
+        _amount("price", "For the whole bid, in the supplier's currency."),
+        Column("delivery", "timestamp", "When it arrives.", required=True),
+        Column("quantity", "number", "Stock units.", default=1, sign="positive"),
+        _link("operation", "operations", required=False, meaning="The operation it is reserved for; empty is any."),
+    ),
+    key=("bid",),
+)  # fmt: skip
+
+TABLES: Mapping[str, Table] = MappingProxyType(
+    {table.name: table for table in (_SETTINGS, *_INVENTORY, *_SUPPLIERS, *_LIMITS, *_BUDGET, *_PRODUCTION, _BIDS)}
+)

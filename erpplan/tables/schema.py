@@ -1,0 +1,37 @@
+"""The vocabulary in which tables are defined."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+ColumnType = Literal["text", "number", "integer", "date", "timestamp"]
+Sign = Literal["any", "not negative", "positive"]
+Group = Literal["settings", "inventory", "suppliers", "bids", "limits", "budget", "production"]
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    type: ColumnType
+    meaning: str
+    required: bool = False
+    default: float | None = None
+    sign: Sign = "not negative"
+    refers_to: str | None = None
+    """The table whose first column holds every allowed value."""
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    group: Group
+    meaning: str
+    columns: tuple[Column, ...]
+    key: tuple[str, ...] = ()
+    """No two rows agree on these columns."""
+
+    @property
+    def column_names(self) -> list[str]:
+        return [column.name for column in self.columns]
+
+    def column(self, name: str) -> Column:
+        return self.columns[self.column_names.index(name)]
