@@ -1,0 +1,23 @@
+"""Random cases for tests and benchmarks. Each depends on its arguments alone.
+
+A case is a frame of text for each table, as a folder of CSV files would give. Day 0 is Monday 2027-01-04.
+"""
+
+from erpplan.generators.budget import budget
+from erpplan.generators.companies import company, mixed
+from erpplan.generators.discounts import discounts
+from erpplan.generators.lot_sizing import steel, storage, storage_example
+from erpplan.generators.shops import bids, job_shop, shop_of
+
+__all__ = [
+    "bids",
+    "budget",
+    "company",
+    "discounts",
+    "job_shop",
+    "mixed",
+    "shop_of",
+    "steel",
+    "storage",
+    "storage_example",
+]
