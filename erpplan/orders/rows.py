@@ -37,6 +37,24 @@ COMMITTED_COLUMNS: Mapping[str, str] = {
     "is_supply": "bool",  # not yet seen in open_orders, and its delivery date has not passed
     "is_charged": "bool",  # against limits and funds: all but released orders under `limits_are_net`
 }
+ORDER_COLUMNS: Mapping[str, str] = {
+    "order_id": _TEXT,
+    "run_id": _TEXT,  # that first proposed it
+    "problem": _TEXT,
+    "site": _TEXT,
+    "supplier": _TEXT,
+    "fund": _TEXT,
+    "currency": _TEXT,
+    "amount": _NUMBER,  # supplier's currency: the sum of its lines
+    "order_date": _TIME,
+    "delivery_date": _TIME,
+    "status": _TEXT,
+    # Moments are in UTC:
+    "changed_at": _TIME,  # when it took its status
+    "sent_at": _TIME,  # when it was handed to the ERP
+    "erp_reference": _TEXT,
+    "seen_at": _TIME,  # when open_orders first showed it
+}
 SCHEDULE_COLUMNS: Mapping[str, str] = {"operation": _TEXT, "machine": _TEXT, "start": _TIME, "end": _TIME}
 EXCEPTION_COLUMNS: Mapping[str, str] = {
     "kind": _TEXT,

@@ -1,0 +1,145 @@
+"""A target's orders, and what buyers and ERPs do to them."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import date
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from erpplan.errors import Fault, InputError
+from erpplan.location import Location
+from erpplan.orders.runs import Run, now
+from erpplan.orders.status import APPROVED, CANCELLED, COMES_FROM, PROPOSED, RELEASED, SUPERSEDED
+from erpplan.orders.storage import OrderStorage, Selection
+
+if TYPE_CHECKING:
+    from erpplan.planning.result import Result
+    from erpplan.tables import SourceMapping
+
+
+class ErpLink:
+    """Ties an order book to an ERP. The host calls it while it holds the lock, and never in a dry run."""
+
+    def follow(self, book: OrderBook) -> None:
+        """Before the source is read: note what became of the orders that were sent."""
+
+    def plan_stored(self, result: Result, run: Run) -> None:
+        """After a plan's orders were committed to the book."""
+
+    def hand_over(self, book: OrderBook) -> None:
+        """Last of all: send the approved orders that the ERP lacks. Must be safe to repeat."""
+
+
+@dataclass(frozen=True)
+class OrderBook:
+    storage: OrderStorage
+    erp: ErpLink | None = None
+
+    def orders(self, statuses: Collection[str] | None = None, ids: Collection[str] | None = None) -> pd.DataFrame:
+        with self.storage.reading():
+            return self.storage.orders(Selection(statuses, ids))
+
+    def lines(self, statuses: Collection[str] | None = None, ids: Collection[str] | None = None) -> pd.DataFrame:
+        with self.storage.reading():
+            return self.storage.lines(Selection(statuses, ids))
+
+    def runs(self, limit: int | None = None, job: str | None = None) -> list[Run]:
+        """Newest first."""
+        with self.storage.reading():
+            return self.storage.runs(limit, {} if job is None else {"job": job})
+
+    def prepare(self) -> None:
+        """Create or upgrade the storage, so that later runs need no right to do so."""
+        with self.storage.writing():
+            pass
+
+    def record(self, run: Run) -> None:
+        """Note a run that stored no plan."""
+        with self.storage.writing():
+            self.storage.add_runs([run])
+
+    def approve(self, ids: Collection[str]) -> list[str]:
+        """All or none; returns the ids that changed. So do `release` and `cancel`."""
+        return self._move(ids, APPROVED)
+
+    def release(self, ids: Collection[str]) -> list[str]:
+        return self._move(ids, RELEASED)
+
+    def cancel(self, ids: Collection[str]) -> list[str]:
+        return self._move(ids, CANCELLED)
+
+    def mark_sent(self, references: Mapping[str, str]) -> None:
+        """The ERP was handed these orders, and knows them by these references. Their status stays."""
+        if references:
+            with self.storage.writing():
+                self._set(references, sent_at=stamp(), erp_reference=list(references.values()))
+
+    def mark_seen(self, ids: Collection[str]) -> None:
+        """The ERP's own data shows these orders: they are released, and no longer count as supply here."""
+        if ids:
+            with self.storage.writing():
+                orders = self.storage.orders(Selection((PROPOSED, SUPERSEDED, APPROVED, RELEASED), ids))
+                self.set_status(orders["order_id"][orders["status"] != RELEASED].tolist(), RELEASED)
+                self._set(orders["order_id"][orders["seen_at"].isna()].tolist(), seen_at=stamp())
+
+    def prune(self, before: date) -> int:
+        """Remove superseded orders due before a past day. An id holds its day, so none of theirs can come again."""
+        with self.storage.writing():
+            ids = self.storage.orders(Selection([SUPERSEDED], due_before=before))["order_id"].tolist()
+            self.storage.remove_orders(ids)
+        return len(ids)
+
+    def set_status(self, ids: Collection[str], status: str) -> None:
+        """Unchecked, and only inside `storage.writing()`."""
+        self._set(ids, status=status, changed_at=stamp())
+
+    def _set(self, ids: Collection[str], **values: Any) -> None:
+        if ids:
+            self.storage.update_orders(pd.DataFrame({"order_id": list(ids), **values}))
+
+    def _move(self, ids: Collection[str], status: str) -> list[str]:
+        # Judged once before writing too, so that a mistyped target or id creates nothing.
+        if not _movable(self.orders(ids=ids), ids, status):
+            return []
+        with self.storage.writing():
+            moving = _movable(self.storage.orders(Selection(ids=ids)), ids, status)
+            self.set_status(moving, status)
+        return moving
+
+
+def stamp() -> pd.Timestamp:
+    return pd.Timestamp(now().replace(tzinfo=None))
+
+
+def _movable(orders: pd.DataFrame, ids: Collection[str], status: str) -> list[str]:
+    current = dict(zip(orders["order_id"].tolist(), orders["status"].tolist(), strict=True))
+    faults, moving = [], []
+    for order in dict.fromkeys(ids):
+        if order not in current:
+            faults.append(Fault(f"there is no order {order!r}"))
+        elif current[order] in COMES_FROM[status]:
+            moving.append(order)
+        elif current[order] != status:
+            allowed = " or ".join(COMES_FROM[status])
+            faults.append(Fault(f"order {order} is {current[order]}; it must be {allowed} to become {status}"))
+    if faults:
+        raise InputError(faults)
+    return moving
+
+
+@contextmanager
+def open_order_book(location: Location | str, mapping: SourceMapping | None = None) -> Iterator[OrderBook]:
+    """The order book of any target whose adapter keeps one."""
+    from erpplan.registry import installed
+    from erpplan.tables import SourceMapping
+
+    location = Location.of(location)
+    opener = installed().adapter(location).hook("erpplan_open_order_book")
+    if opener is None:
+        raise InputError(f"{location} keeps no order book; a database does, such as sqlite:///orders.db")
+    with opener(location=location, mapping=mapping or SourceMapping()) as book:
+        yield book

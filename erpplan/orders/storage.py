@@ -1,0 +1,86 @@
+"""What an adapter provides to keep orders. It stores rows; every rule is the host's."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Mapping
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+from datetime import date
+
+import pandas as pd
+
+from erpplan.orders.runs import Run
+
+
+@dataclass(frozen=True)
+class Selection:
+    """The orders that meet every condition that is not None."""
+
+    statuses: Collection[str] | None = None
+    ids: Collection[str] | None = None
+    problem: str | None = None
+    due_from: date | None = None
+    due_before: date | None = None
+
+
+class OrderStorage(ABC):
+    """Frames have the columns that `erpplan.orders` names. A target that was never written reads as empty.
+
+    The host reads only inside `reading` or `writing`, and changes rows only inside `writing`. Both may nest
+    inside `writing`.
+    """
+
+    @abstractmethod
+    def lock(self) -> AbstractContextManager[object]:
+        """Keep other runs out, or raise `LockedError`. It dies with its process, and stops no buyer."""
+
+    @abstractmethod
+    def reading(self) -> AbstractContextManager[object]:
+        """One consistent view."""
+
+    @abstractmethod
+    def writing(self) -> AbstractContextManager[object]:
+        """All or none, while every other writer waits. Creates or upgrades what the storage needs."""
+
+    @abstractmethod
+    def orders(self, selection: Selection) -> pd.DataFrame:
+        """`ORDER_COLUMNS`, by order_id."""
+
+    @abstractmethod
+    def lines(self, selection: Selection) -> pd.DataFrame:
+        """`LINE_COLUMNS`, by order_id and then in the order in which they were put."""
+
+    @abstractmethod
+    def schedule(self, problem: str) -> pd.DataFrame:
+        """`SCHEDULE_COLUMNS`, with `site` and `run_id`."""
+
+    @abstractmethod
+    def exceptions(self, problem: str) -> pd.DataFrame:
+        """`EXCEPTION_COLUMNS`, with `run_id`."""
+
+    @abstractmethod
+    def runs(self, limit: int | None, having: Mapping[str, str]) -> list[Run]:
+        """Newest first: those whose attributes have the values in `having`."""
+
+    @abstractmethod
+    def add_runs(self, runs: Collection[Run]) -> None: ...
+
+    @abstractmethod
+    def add_orders(self, orders: pd.DataFrame, lines: pd.DataFrame) -> None: ...
+
+    @abstractmethod
+    def update_orders(self, orders: pd.DataFrame) -> None:
+        """Set, for each `order_id`, the other columns that the frame has."""
+
+    @abstractmethod
+    def replace_lines(self, lines: pd.DataFrame) -> None:
+        """Make these the lines of their orders."""
+
+    @abstractmethod
+    def remove_orders(self, ids: Collection[str]) -> None:
+        """With their lines."""
+
+    @abstractmethod
+    def replace_outlook(
+        self, problem: str, sites: Collection[str], schedule: pd.DataFrame, exceptions: pd.DataFrame
+    ) -> None:
+        """Replace the schedule and exceptions of a problem at these sites."""
