@@ -1,0 +1,59 @@
+"""Why each requisition that a plan leaves is left, and what would fill it."""
+
+import numpy as np
+import pandas as pd
+
+from erpplan.arrays import Floats
+from erpplan.orders.rows import EXCEPTION_COLUMNS, rows
+from erpplan.problems.budget.check import residue, valid_today
+from erpplan.problems.budget.fills import Fills
+from erpplan.problems.budget.model import Budget
+
+
+def find_exceptions(problem: Budget, lines: Fills) -> pd.DataFrame:
+    wanted, funds, offers = problem.requisitions, problem.funds, problem.market.offers
+    left_out = np.setdiff1d(np.arange(len(wanted.name)), lines.requisition)
+    fund, item = wanted.fund[left_out], wanted.item[left_out]
+    extra = extra_cost(problem, lines)[left_out]
+    left = np.maximum(0, funds.amount - problem.spend(lines))[fund]
+    # Up to the next cent: a fund that is given this much more can pay.
+    lacking = np.ceil((extra - left - residue(funds.amount[fund]) / 2) * 100) / 100
+    offered = np.isin(item, offers.item[valid_today(offers)])
+    facts = (funds.name[fund], funds.amount[fund], left, extra, lacking, offered)
+    reasons = (_reason(*row, problem.cost_weight > 0) for row in zip(*(each.tolist() for each in facts), strict=True))
+    return rows(
+        EXCEPTION_COLUMNS,
+        kind=np.where(np.isinf(extra), "no_offer", "unfilled"),
+        item=problem.market.item_names[item],
+        date=problem.market.calendar.date_of(np.zeros(len(item), np.int64)),
+        quantity=wanted.quantity[left_out],
+        message=[f"Requisition {name} {reason}" for name, reason in zip(wanted.name[left_out], reasons, strict=True)],
+    )
+
+
+def extra_cost(problem: Budget, lines: Fills) -> Floats:
+    """By requisition: the least that a line for it adds to the plan's orders; infinite if it has no way."""
+    ways, suppliers = problem.ways, problem.market.suppliers
+    fund, supplier = problem.orders_of(lines)
+    count = len(suppliers.name)
+    ordered = np.isin(problem.requisitions.fund[ways.requisition] * count + ways.supplier, fund * count + supplier)
+    extra = np.full(len(problem.requisitions.name), np.inf)
+    np.minimum.at(extra, ways.requisition, ways.cost + suppliers.order_cost[ways.supplier] * ~ordered)
+    return extra
+
+
+def _reason(fund: str, amount: float, left: float, extra: float, lacking: float, offered: bool, weighed: bool) -> str:
+    if extra == np.inf:
+        why = "no valid offer sells that much in one line" if offered else "its item has no offer that is valid today"
+        return f"of fund {fund} cannot be filled: {why}. Add an offer."
+    if lacking <= 0:
+        why = "the cost_weight setting counts that as too dear" if weighed else "a longer search may fit it in"
+        return f"is not filled. It costs {extra:,.2f} and fund {fund} has {left:,.2f} left, but {why}."
+    if extra > amount:
+        return (
+            f"is not filled. It costs {extra:,.2f}, more than all the {amount:,.2f} that fund {fund} has to spend; "
+            f"beside this plan the fund would need {lacking:,.2f} more."
+        )
+    return (
+        f"is not filled. It costs {extra:,.2f} and fund {fund} has {left:,.2f} left: it would need {lacking:,.2f} more."
+    )

@@ -1,0 +1,14 @@
+"""A budget plan's decisions."""
+
+from typing import NamedTuple
+
+from erpplan.arrays import Floats, Ints
+
+
+class Fills(NamedTuple):
+    """Order lines, one for each requisition that is filled, as three equally long arrays."""
+
+    requisition: Ints
+    offer: Ints
+    quantity: Floats
+    """Stock units."""
