@@ -1,8 +1,8 @@
 """Reads a source through its adapter, and validates what a problem needs of it."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import nullcontext
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
@@ -10,8 +10,9 @@ from erpplan.errors import Fault, InputError
 from erpplan.location import Location
 from erpplan.planning.request import Request
 from erpplan.problems.kinds import PROBLEMS, choose_problem
-from erpplan.registry import Registry
-from erpplan.tables import TABLES, SourceMapping, Tables, validate
+from erpplan.registry import Adapter, Registry
+from erpplan.tables import TABLES, SourceMapping, TableRequest, Tables, validate
+from erpplan.tables.cells import as_text
 
 
 @dataclass(frozen=True)
@@ -20,20 +21,35 @@ class Case:
 
     problem: str
     tables: Tables
+    references: frozenset[str] = frozenset()
+    """Every reference in the source's open_orders, whatever the problem reads or skips: they release orders."""
+    row_counts: Mapping[str, int] = field(default_factory=dict)
 
 
-def read_source(registry: Registry, location: Location, mapping: SourceMapping) -> dict[str, pd.DataFrame]:
+def read_source(
+    registry: Registry, location: Location, mapping: SourceMapping, settings: Mapping[str, object] | None = None
+) -> dict[str, pd.DataFrame]:
     """The source's tables under the product's names, from one snapshot, not yet validated."""
+    return mapping.apply(read_frames(registry, location, mapping.requests()))
+
+
+def read_frames(registry: Registry, location: Location, requests: Sequence[TableRequest]) -> dict[str, pd.DataFrame]:
     adapter = registry.adapter(location)
     opener = adapter.hook("erpplan_open_snapshot")
-    requests = mapping.requests()
-    raw: dict[str, pd.DataFrame] = {}
     with opener(location=location) if opener else nullcontext(location) as snapshot:
-        for group in dict.fromkeys(TABLES[request.table].group for request in requests):
-            wanted = [request for request in requests if TABLES[request.table].group == group]
-            if read := adapter.hook(f"erpplan_read_{group}") or adapter.hook("erpplan_read_tables"):
-                raw |= read(snapshot=snapshot, requests=wanted) or {}
-    return mapping.apply(raw)
+        return read_raw(adapter, snapshot, requests)
+
+
+def read_raw(adapter: Adapter, snapshot: object, requests: Sequence[TableRequest]) -> dict[str, pd.DataFrame]:
+    """The answers to `requests`, as the source has them."""
+    groups: dict[str, list[TableRequest]] = {}
+    for request in requests:
+        groups.setdefault(TABLES[request.table].group if request.table in TABLES else "tables", []).append(request)
+    raw: dict[str, pd.DataFrame] = {}
+    for group, wanted in groups.items():
+        if read := adapter.hook(f"erpplan_read_{group}") or adapter.hook("erpplan_read_tables"):
+            raw |= read(snapshot=snapshot, requests=wanted) or {}
+    return raw
 
 
 def read_case(registry: Registry, location: Location, mapping: SourceMapping, request: Request) -> Case:
@@ -60,4 +76,6 @@ def case_from(raw: Mapping[str, pd.DataFrame], request: Request, solvable: Colle
         if tables.has_rows(table) and tables.given[table][column].notna().any():
             unread.append(f"column {table}.{column}")
     warnings = [f"the {problem} problem does not read the {what}" for what in unread]
-    return Case(problem, replace(tables, warnings=(*tables.warnings, *warnings)))
+    tables = replace(tables, warnings=(*tables.warnings, *warnings))
+    references = as_text(raw["open_orders"]["reference"]) if "reference" in raw.get("open_orders", ()) else ()
+    return Case(problem, tables, frozenset(references) - {""}, {name: len(frame) for name, frame in raw.items()})

@@ -68,6 +68,11 @@ class SourceMapping(BaseModel):
             raise InputError(faults)
         return frames
 
+    def apply_to(self, name: str, frame: pd.DataFrame, raw: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+        """Map one batch of a table. `raw` holds the answers to the other requests."""
+        rules = {name: self.tables[name]} if name in self.tables else {}
+        return SourceMapping(tables=rules).apply({**raw, name: frame})[name]
+
 
 def load_mapping(path: Path | None) -> SourceMapping:
     if path is None:

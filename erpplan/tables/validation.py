@@ -32,20 +32,20 @@ def validate(
     frames = {}
     rows: dict[str, tuple[int | None, str]] = {}
     if "settings" in raw:
-        frames["settings"] = given = _parse_table(TABLES["settings"], raw["settings"], Settings(), findings)
+        frames["settings"] = given = parse_table(TABLES["settings"], raw["settings"], Settings(), findings)
         rows = {name: (row, value) for row, name, value in given.itertuples() if name}
     rows |= {name: (None, as_text(pd.Series([value])).iloc[0]) for name, value in (settings or {}).items()}
     chosen = parse_settings(rows, findings)
     for name, table in TABLES.items():
         if name in raw and name not in frames:
-            frames[name] = _parse_table(table, raw[name], chosen, findings)
+            frames[name] = parse_table(table, raw[name], chosen, findings)
     tables = Tables(frames, chosen)
     check_rules(tables, findings)
     findings.raise_faults()
     return replace(tables, warnings=tuple(findings.warnings))
 
 
-def _parse_table(table: Table, raw: pd.DataFrame, settings: Settings, findings: Findings) -> pd.DataFrame:
+def parse_table(table: Table, raw: pd.DataFrame, settings: Settings, findings: Findings) -> pd.DataFrame:
     if not (pd.api.types.is_integer_dtype(raw.index) and raw.index.is_unique and 0 not in raw.index):
         raw = raw.set_axis(pd.RangeIndex(1, len(raw) + 1))
     absent = [name for name in table.column_names if name not in raw]

@@ -1,0 +1,74 @@
+"""`erpplan verify`."""
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from erpplan.cli.parameters import MappingFile, ProblemName, SettingPairs, SkipBadRows, Source, parse_pairs
+from erpplan.errors import SolverError
+
+if TYPE_CHECKING:
+    from erpplan.planning.verification import Verdict
+
+MOST_SHOWN = 200
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(verify)
+
+
+def verify(
+    source: Source,
+    plan: Annotated[Path, typer.Argument(metavar="PLAN_DIR", help="A plan's folder or workbook.", show_default=False)],
+    problem: ProblemName = None,
+    settings: SettingPairs = None,
+    mapping: MappingFile = None,
+    skip_bad_rows: SkipBadRows = False,
+    strict: Annotated[bool, typer.Option("--strict", help="Also fail if a figure in the plan's files is off.")] = False,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the verdict as JSON.")] = False,
+) -> None:
+    """Recompute a plan's feasibility and cost, whoever made it."""
+    from erpplan.location import Location
+    from erpplan.planning.plan_files import read_plan
+    from erpplan.planning.reading import read_case
+    from erpplan.planning.request import Request
+    from erpplan.planning.result import figures_of
+    from erpplan.planning.verification import as_planned, verify_plan
+    from erpplan.registry import installed
+    from erpplan.tables.mapping import load_mapping
+
+    stored = read_plan(plan)
+    request = Request(problem or stored.problem, settings=parse_pairs("--set", settings), skip_bad_rows=skip_bad_rows)
+    case = as_planned(read_case(installed(), Location(source), load_mapping(mapping), request), stored)
+    verdict = verify_plan(case, stored)
+    if as_json:
+        figures = figures_of(verdict.evaluation) if verdict.evaluation else {}
+        found = {"violations": verdict.violations, "differences": verdict.differences}
+        print(json.dumps({"format": 1, "feasible": not verdict.violations, **figures, **found}, indent=2))
+    else:
+        print(_verdict_text(verdict, case.tables.settings.currency))
+    if verdict.violations:
+        raise SolverError(_listed("the plan breaks these rules:", verdict.violations))
+    if strict and verdict.differences:
+        raise SolverError("the plan's files differ from what its lines give")
+
+
+def _verdict_text(verdict: "Verdict", currency: str) -> str:
+    rows = {"Plan": "not feasible" if verdict.violations else "feasible"}
+    if found := verdict.evaluation:
+        parts = ", ".join(f"{name} {amount:,.2f}" for name, amount in vars(found.cost).items() if amount)
+        rows["Cost"] = f"{found.cost.total:,.2f} {currency}".rstrip() + (f" ({parts})" if parts else "")
+        if found.maximise:
+            rows["Objective"] = f"{found.objective:.6f}"
+        if not verdict.violations:
+            figures = {"shortage": found.shortage, "below_safety": found.below_safety, **found.figures}
+            rows |= {name.replace("_", " ").capitalize(): f"{round(value, 6):,}" for name, value in figures.items()}
+    text = "\n".join(f"{name:<14}{value}" for name, value in rows.items())
+    return _listed(f"{text}\nThe plan's files differ from this:", verdict.differences) if verdict.differences else text
+
+
+def _listed(heading: str, texts: tuple[str, ...]) -> str:
+    more = [f"and {len(texts) - MOST_SHOWN} more; --json lists them all"] if len(texts) > MOST_SHOWN else []
+    return "\n  ".join([heading, *texts[:MOST_SHOWN], *more])

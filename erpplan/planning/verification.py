@@ -1,0 +1,137 @@
+"""Judges a stored plan by the tables alone, and holds what it claims against what is found."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from datetime import date
+from typing import Any
+
+import pandas as pd
+
+from erpplan.errors import InfeasiblePlanError
+from erpplan.planning.plan_files import StoredPlan
+from erpplan.planning.planner import build_sites
+from erpplan.planning.reading import Case
+from erpplan.planning.result import figures_of, total_of
+from erpplan.problems.base import Evaluation
+from erpplan.problems.kinds import Kind
+from erpplan.tables import decimal_text
+
+_FOLLOWING = ("stock_quantity", "unit", "unit_price", "currency", "amount", "order_date")
+_LINE_KEY = ["offer", "delivery_date", "requisition"]
+
+
+@dataclass(frozen=True)
+class Verdict:
+    evaluation: Evaluation | None
+    """None if the plan cannot be priced."""
+    violations: tuple[str, ...]
+    differences: tuple[str, ...]
+    """Where the plan's files say something other than what follows from its decisions."""
+
+
+def as_planned(case: Case, plan: StoredPlan) -> Case:
+    """The case on the plan's own day, unless the tables or the user name one."""
+    settings = case.tables.settings
+    if "as_of" not in settings.model_fields_set:
+        with suppress(ValueError):
+            day = date.fromisoformat(str(plan.summary.get("as_of")))
+            return replace(case, tables=replace(case.tables, settings=settings.model_copy(update={"as_of": day})))
+    return case
+
+
+def site_lines(plan: StoredPlan, site: str, kind: Kind[Any, Any], *, only_site: bool) -> pd.DataFrame:
+    """A site's lines, with the item and supplier of the offer where the file leaves them out."""
+    lines = plan.lines[(plan.lines["site"] == site) | (only_site & (plan.lines["site"] == ""))]
+    table, key = ("bids", "bid") if kind.tables.has_rows("bids") else ("offers", "offer")
+    for column in ("item", "supplier"):
+        if (lines[column] == "").any():
+            known = kind.tables[table].drop_duplicates(key).set_index(key)[column]
+            lines = lines.assign(**{column: lines[column].mask(lines[column] == "", lines["offer"].map(known))})
+    return lines.fillna({"item": "", "supplier": ""})
+
+
+def verify_plan(case: Case, plan: StoredPlan, committed: pd.DataFrame | None = None) -> Verdict:
+    """`committed` are a target's approved and released lines; those of this very plan count once."""
+    if committed is not None:
+        committed = committed[~committed["order_id"].isin(plan.lines["order_id"])]
+    kinds = build_sites(case, committed)
+    strays = set(plan.lines["site"]) - set(kinds) - ({""} if len(kinds) == 1 else set())
+    violations = [f"lines name the site {site!r}, which the tables lack" for site in sorted(strays)]
+    evaluations, differences = [], []
+    for site, kind in kinds.items():
+        lines = site_lines(plan, site, kind, only_site=len(kinds) == 1)
+        try:
+            decisions = kind.decisions(lines, plan.schedule)
+            evaluations.append(kind.problem.evaluate(decisions))
+        except InfeasiblePlanError as error:
+            violations += [f"site {site}: {text}" if site else text for text in error.violations]
+            continue
+        differences += _line_differences(lines, kind.lines(decisions))
+        differences += _differences(
+            "schedule", plan.schedule, kind.schedule(decisions), ["operation"], ("machine", "end")
+        )
+    if strays or len(evaluations) < len(kinds):
+        return Verdict(None, tuple(violations), tuple(differences))
+    total = total_of(evaluations)
+    claims = () if violations else tuple(_false_claims(plan.summary, total))
+    return Verdict(total, tuple(violations), (*claims, *differences))
+
+
+def _line_differences(stated: pd.DataFrame, found: pd.DataFrame) -> Iterator[str]:
+    yield from _differences("order_lines", stated, found, _LINE_KEY, _FOLLOWING)
+    pairs = stated[stated["order_id"] != ""].merge(found, on=_LINE_KEY, suffixes=("", "_found"))
+    pairs = pairs[["order_id", "order_id_found"]].drop_duplicates()
+    for name in pairs["order_id"][pairs.duplicated("order_id")].unique():
+        yield f"order_lines: the lines of {name} make several purchase orders, and are priced as such"
+    for _, names in pairs[pairs.duplicated("order_id_found", keep=False)].groupby("order_id_found")["order_id"]:
+        yield f"order_lines: {' and '.join(names)} make one purchase order, and are priced as such"
+
+
+def _differences(
+    table: str, stated: pd.DataFrame, found: pd.DataFrame, key: list[str], columns: tuple[str, ...]
+) -> list[str]:
+    both = stated.reset_index(names="row").merge(found.drop_duplicates(key), on=key, suffixes=("", "_found"))
+    texts = []
+    for column in columns:
+        said, true = both[column], both[f"{column}_found"]
+        if pd.api.types.is_float_dtype(said):
+            differs = (said - true).abs() > (0.005 if column == "amount" else 0) + 1e-9 * true.abs()
+        elif pd.api.types.is_datetime64_any_dtype(said):
+            differs = (said - true).abs() > pd.Timedelta(seconds=1)
+        else:
+            differs = (said != "") & (said != true)
+        for row, one, other in zip(both["row"][differs], said[differs], true[differs], strict=True):
+            texts.append((row, f"{table}, row {row}: {column} says {_shown(one)}, but is {_shown(other)}"))
+    return [text for _, text in sorted(texts, key=lambda pair: pair[0])]
+
+
+def _false_claims(summary: Mapping[str, Any], found: Evaluation) -> Iterator[str]:
+    claims, figures = _flat(summary), _flat(figures_of(found))
+    for name, true in figures.items():
+        share = name in found.figures or (found.maximise and name == "objective")
+        slack = (1e-6 if share and abs(true) <= 1 else 0.011) + 1e-7 * abs(true)
+        said = claims.get(name)
+        if said is not None and not (isinstance(said, int | float) and abs(said - true) <= slack):
+            yield f"the plan claims {name} {_shown(said)}, but it is {_shown(true)}"
+    bound = claims.get("bound")
+    comparable = all(
+        isinstance(said := claims.get(name, 0), int | float) and abs(said - figures[name]) <= 0.011
+        for name in ("shortage", "below_safety")
+    )
+    if isinstance(bound, int | float) and comparable and found.on_period_days:
+        beyond = found.objective - bound if found.maximise else bound - found.objective
+        if beyond > 1e-6 * max(1, abs(bound)):
+            yield f"the plan claims the bound {_shown(bound)}, but itself reaches {_shown(found.objective)}"
+
+
+def _flat(figures: Mapping[str, Any]) -> dict[str, Any]:
+    cost = figures.get("cost")
+    parts = {f"cost.{name}": value for name, value in cost.items()} if isinstance(cost, Mapping) else {}
+    return {name: value for name, value in figures.items() if name != "cost"} | parts
+
+
+def _shown(value: object) -> str:
+    if isinstance(value, pd.Timestamp):
+        return value.isoformat().removesuffix("T00:00:00")
+    return decimal_text(round(value, 6)) if isinstance(value, float) else str(value) or "empty"
