@@ -1,0 +1,112 @@
+"""The `bids` problem and its checker."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from erpplan.arrays import Floats, Ints, Texts, ranges, sum_by
+from erpplan.errors import InfeasiblePlanError
+from erpplan.problems.base import Cost, Evaluation, Problem
+from erpplan.problems.market.check import MOST_NAMED
+from erpplan.problems.scheduling.check import checked_starts, priced, violations
+from erpplan.problems.scheduling.shop import ANY_OPERATION, SHOP_TERMS, TOLERANCE, Arrivals, Shop
+
+
+class Bids(NamedTuple):
+    """Those that can still be taken, sorted by operation (the unreserved first), item, delivery and name."""
+
+    name: Texts
+    supplier: Ints
+    item: Ints
+    price: Floats
+    """For the whole bid, in the company's currency."""
+    delivery: Floats
+    """At least 0, and before the horizon's end."""
+    quantity: Floats
+    operation: Ints
+    """The one that it is reserved for, or ANY_OPERATION."""
+
+
+class BidPlan(NamedTuple):
+    start: Floats
+    """By operation."""
+    won: Ints
+    """The numbers of the bids that are taken."""
+
+
+@dataclass(frozen=True, eq=False)
+class Bidding(Problem[BidPlan]):
+    """Minimise purchase + lateness + holding."""
+
+    name = "bids"
+    known_terms = SHOP_TERMS | {"shared_bids"}
+
+    shop: Shop
+    bids: Bids
+    supplier_names: Texts
+
+    @cached_property
+    def terms(self) -> frozenset[str]:
+        return self.shop.terms | ({"shared_bids"} if (self.bids.operation == ANY_OPERATION).any() else set())
+
+    @cached_property
+    def reserved_bids(self) -> tuple[Ints, Ints]:
+        """By row of `shop.consumes`: the first bid that is reserved for it, and one past the last."""
+        count, needs = len(self.shop.item_names), self.shop.consumes
+        known, wanted = self.bids.operation * count + self.bids.item, needs.operation * count + needs.item
+        return np.searchsorted(known, wanted), np.searchsorted(known, wanted, "right")
+
+    @cached_property
+    def common_need(self) -> Floats:
+        """By row of `shop.consumes`: what even all its reserved bids together leave to come from common stock."""
+        first, end = self.reserved_bids
+        row, bid = ranges(first, end - first)
+        left = self.shop.consumes.quantity - sum_by(row, self.bids.quantity[bid], len(first))
+        return np.where(left > TOLERANCE / 10, left, 0.0)
+
+    @cached_property
+    def shared_quantity(self) -> Floats:
+        """By item: all that its unreserved bids offer."""
+        bids = self.bids
+        return sum_by(bids.item, bids.quantity * (bids.operation == ANY_OPERATION), len(self.shop.item_names))
+
+    def arrivals(self, won: Ints) -> Arrivals:
+        bids = self.bids
+        return Arrivals(bids.item[won], bids.delivery[won], bids.quantity[won], bids.operation[won])
+
+    def evaluate(self, decisions: BidPlan) -> Evaluation:
+        start, won = self.checked(decisions)
+        bought = self.arrivals(won)
+        if broken := violations(self.shop, start, bought):
+            raise InfeasiblePlanError(broken)
+        return priced(self.shop, start, bought, Cost(purchase=float(self.bids.price[won].sum())))
+
+    def plain_rule(self) -> BidPlan:
+        """Choose bids as if capacity were infinite, then sequence."""
+        from erpplan.problems.scheduling.bids_rule import choose_then_sequence
+
+        return self.polished(choose_then_sequence(self))
+
+    def polished(self, decisions: BidPlan) -> BidPlan:
+        """A feasible plan with each operation as early as its bids and the other operations allow; never dearer."""
+        from erpplan.problems.scheduling.left_shift import left_shifted
+
+        start, won = self.checked(decisions)
+        return BidPlan(left_shifted(self.shop, start, self.arrivals(won)), won)
+
+    def checked(self, decisions: object) -> BidPlan:
+        """The plan as clean arrays. Raises `InfeasiblePlanError` if it is malformed or takes a bid twice."""
+        if not isinstance(decisions, BidPlan):
+            raise InfeasiblePlanError([f"the plan is a {type(decisions).__name__}, not a BidPlan"])
+        try:
+            numbers = np.array(decisions.won, np.float64).reshape(-1)
+        except (TypeError, ValueError):
+            raise InfeasiblePlanError(["the winning bids are not numbers"]) from None
+        if not ((numbers >= 0) & (numbers < len(self.bids.item)) & (numbers == np.floor(numbers))).all():
+            raise InfeasiblePlanError(["the plan takes a bid that does not exist"])
+        won, times = np.unique(numbers.astype(np.int64), return_counts=True)
+        if len(twice := self.bids.name[won[times > 1]]):
+            raise InfeasiblePlanError(f"the bid {name} is taken twice" for name in twice[:MOST_NAMED])
+        return BidPlan(checked_starts(self.shop, decisions.start), won)

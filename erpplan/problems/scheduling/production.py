@@ -1,0 +1,69 @@
+"""The `production` problem and its checker."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from erpplan.arrays import Floats
+from erpplan.errors import InfeasiblePlanError
+from erpplan.problems.base import Evaluation, Problem
+from erpplan.problems.market.check import buying_cost, checked_lines, exceeded_limits
+from erpplan.problems.market.model import MARKET_TERMS, Market, Purchases
+from erpplan.problems.scheduling.check import checked_starts, priced, violations
+from erpplan.problems.scheduling.shop import SHOP_TERMS, Arrivals, Shop
+
+
+class ProductionPlan(NamedTuple):
+    start: Floats
+    """By operation."""
+    purchases: Purchases
+
+
+@dataclass(frozen=True, eq=False)
+class Production(Problem[ProductionPlan]):
+    """Minimise purchase + ordering - rebate + lateness + holding. The shop and the market number items alike."""
+
+    name = "production"
+    known_terms = SHOP_TERMS | MARKET_TERMS
+
+    shop: Shop
+    market: Market
+
+    @cached_property
+    def terms(self) -> frozenset[str]:
+        return self.shop.terms | self.market.terms
+
+    def arrivals(self, purchases: Purchases) -> Arrivals:
+        """A line arrives at 00:00 of its day."""
+        time = purchases.day * np.float64(self.shop.units_per_day)
+        return Arrivals.shared(self.market.offers.item[purchases.offer], time, purchases.quantity)
+
+    def evaluate(self, decisions: ProductionPlan) -> Evaluation:
+        start, lines = self.checked(decisions)
+        bought = self.arrivals(lines)
+        if broken := exceeded_limits(self.market, lines) + violations(self.shop, start, bought):
+            raise InfeasiblePlanError(broken)
+        evaluation = priced(self.shop, start, bought, buying_cost(self.market, lines))
+        return replace(evaluation, on_period_days=bool(self.market.is_period_day(lines.offer, lines.day).all()))
+
+    def plain_rule(self) -> ProductionPlan:
+        """Dispatch by due date, then buy just in time for that schedule."""
+        from erpplan.problems.scheduling.production_rule import dispatch_then_buy
+
+        return self.polished(dispatch_then_buy(self))
+
+    def polished(self, decisions: ProductionPlan) -> ProductionPlan:
+        """A feasible plan with each operation as early as the lines and the other operations allow; never dearer."""
+        from erpplan.problems.scheduling.left_shift import left_shifted
+
+        start, lines = self.checked(decisions)
+        return ProductionPlan(left_shifted(self.shop, start, self.arrivals(lines)), lines)
+
+    def checked(self, decisions: object) -> ProductionPlan:
+        """The plan as clean arrays. Raises `InfeasiblePlanError` if it is malformed or a line breaks its offer."""
+        if not isinstance(decisions, ProductionPlan):
+            raise InfeasiblePlanError([f"the plan is a {type(decisions).__name__}, not a ProductionPlan"])
+        lines = checked_lines(self.market, decisions.purchases)
+        return ProductionPlan(checked_starts(self.shop, decisions.start), lines)

@@ -1,0 +1,96 @@
+"""Between start times and the schedule and exceptions that people read."""
+
+import numpy as np
+import pandas as pd
+
+from erpplan.arrays import Floats
+from erpplan.decimals import decimal_text
+from erpplan.errors import InfeasiblePlanError
+from erpplan.orders.rows import EXCEPTION_COLUMNS, SCHEDULE_COLUMNS, joined, rows
+from erpplan.problems.market.build import numbers_of
+from erpplan.problems.market.check import MOST_NAMED
+from erpplan.problems.scheduling.build import time_of
+from erpplan.problems.scheduling.check import machine_order, when
+from erpplan.problems.scheduling.shop import TOLERANCE, Shop
+from erpplan.tables import Tables
+
+
+def schedule_rows(shop: Shop, start: Floats) -> pd.DataFrame:
+    order, operations = machine_order(shop, start), shop.operations
+    return rows(
+        SCHEDULE_COLUMNS,
+        operation=operations.name[order],
+        machine=shop.machine_names[operations.machine[order]],
+        start=shop.moment_of(start[order]),
+        end=shop.moment_of((start + operations.duration)[order]),
+    )
+
+
+def starts_of(shop: Shop, tables: Tables, schedule: pd.DataFrame) -> Floats:
+    """The decisions in `schedule`: each operation's start. The other columns follow from these."""
+    names, listed = shop.operations.name, schedule["operation"]
+    number = numbers_of(listed, names)
+    times = np.bincount(number[number >= 0], minlength=shop.size)
+    broken = {
+        "does not exist": listed[number < 0],
+        "is not scheduled": names[times == 0],
+        "is scheduled twice": names[times > 1],
+    }
+    if found := [f"the operation {name} {rule}" for rule, where in broken.items() for name in list(where)[:MOST_NAMED]]:
+        raise InfeasiblePlanError(found)
+    return time_of(schedule["start"], tables.settings)[np.argsort(number)]
+
+
+def exception_rows(shop: Shop, tables: Tables, start: Floats) -> pd.DataFrame:
+    return joined(EXCEPTION_COLUMNS, [_late(shop, tables, start), _overdue(shop, tables), _negative(shop, tables)])
+
+
+def _number(value: float) -> str:
+    return decimal_text(round(value, 6))
+
+
+def _late(shop: Shop, tables: Tables, start: Floats) -> pd.DataFrame:
+    operations, tardiness, unit = shop.operations, shop.tardiness(start), tables.settings.time_unit
+    late, end = np.flatnonzero(tardiness > TOLERANCE), start + operations.duration
+    order = machine_order(shop, start)
+    before = np.roll(order, 1)[np.argsort(order)]
+    queued = (before != np.arange(shop.size)) & (operations.machine[before] == operations.machine)
+    queued &= (np.abs(end[before] - start) < TOLERANCE) & (start > operations.release + TOLERANCE)
+    messages = []
+    for each in late:
+        job, span = operations.job[each], _number(tardiness[each])
+        cost = tardiness[each] * operations.late_cost[each]
+        if queued[each]:
+            machine = shop.machine_names[operations.machine[each]]
+            cause = f"It waits for {operations.name[before[each]]} on {machine}; add capacity"
+        elif start[each] > operations.release[each] + TOLERANCE:
+            cause = "It waits for material or for earlier work; ask for a faster delivery"
+        else:
+            cause = "It starts as early as it may; shorten it"
+        messages.append(
+            f"{operations.name[each]}{f' of job {job}' if job else ''} ends at {when(shop, end[each])}, {span} "
+            f"{unit}{'' if span == '1' else 's'} late, which costs {cost:,.2f}. "
+            f"{cause}, or agree a later due time."
+        )
+    due = shop.moment_of(operations.due[late]).astype("datetime64[D]")
+    return rows(EXCEPTION_COLUMNS, kind="late", date=due, quantity=np.round(tardiness[late], 6), message=messages)
+
+
+def _overdue(shop: Shop, tables: Tables) -> pd.DataFrame:
+    orders = tables["open_orders"]
+    orders = orders[(orders["due_date"] < shop.as_of) & (orders["quantity"] > 0)]
+    messages = [
+        f"{f'Order {reference}' if reference else 'An open order'} for {_number(quantity)} was due on "
+        f"{due:%Y-%m-%d} and is counted as arriving today. Confirm or close it."
+        for reference, quantity, due in orders[["reference", "quantity", "due_date"]].to_numpy()
+    ]
+    values = {"item": orders["item"], "date": orders["due_date"], "quantity": orders["quantity"]}
+    return rows(EXCEPTION_COLUMNS, kind="overdue_order", message=messages, **values)
+
+
+def _negative(shop: Shop, tables: Tables) -> pd.DataFrame:
+    stock = tables["stock"].groupby("item")["quantity"].sum()
+    stock = stock[stock < -TOLERANCE]
+    messages = [f"Stock is {_number(level)}, and is made good before any is used. Check the count." for level in stock]
+    values = {"item": stock.index.to_numpy(), "date": np.full(len(stock), shop.as_of), "quantity": stock.to_numpy()}
+    return rows(EXCEPTION_COLUMNS, kind="negative_stock", message=messages, **values)

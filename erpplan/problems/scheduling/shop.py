@@ -1,0 +1,186 @@
+"""The work to schedule. Times are in the `time_unit` setting's unit from as_of 00:00; quantities are stock units."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from graphlib import TopologicalSorter
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from erpplan.arrays import Floats, Ints, Texts, sum_by
+
+ANY_OPERATION = -1
+"""In place of an operation's number: not reserved."""
+SHOP_TERMS = frozenset({"several_machines", "precedences", "produces", "supply"})
+TOLERANCE = 5e-7
+"""Less than this of a time unit or a stock unit is a float's residue."""
+MICROSECONDS_PER_DAY = 86_400_000_000
+
+
+class Operations(NamedTuple):
+    """Sorted by name."""
+
+    name: Texts
+    machine: Ints
+    duration: Floats
+    release: Floats
+    """The earliest start, at least 0."""
+    due: Floats
+    """Infinite if it has none; negative if it is overdue."""
+    late_cost: Floats
+    """0 if it has no due time."""
+    job: Texts
+    revenue: Floats
+    """NaN if it has none."""
+
+
+class Precedences(NamedTuple):
+    """Free of cycles. One row for each pair, sorted by predecessor."""
+
+    predecessor: Ints
+    successor: Ints
+    lag: Floats
+
+
+class Consumes(NamedTuple):
+    """One row for each pair, sorted by operation, then item. Quantities are positive."""
+
+    operation: Ints
+    item: Ints
+    quantity: Floats
+
+
+class Produces(NamedTuple):
+    """Sorted by operation. Quantities are positive."""
+
+    operation: Ints
+    item: Ints
+    quantity: Floats
+    delay: Floats
+
+
+class Arrivals(NamedTuple):
+    """Material that comes from outside the shop."""
+
+    item: Ints
+    time: Floats
+    quantity: Floats
+    operation: Ints
+    """The only operation that may use it, or ANY_OPERATION."""
+
+    @classmethod
+    def shared(cls, item: Ints, time: Floats, quantity: Floats) -> "Arrivals":
+        return cls(item, time, quantity, np.full(len(item), ANY_OPERATION))
+
+    def plus(self, other: "Arrivals") -> "Arrivals":
+        return Arrivals(*map(np.concatenate, zip(self, other, strict=True)))
+
+
+@dataclass(frozen=True, eq=False)
+class Shop:
+    as_of: np.datetime64
+    units_per_day: int
+    horizon: float
+    """When a surplus stops being held. Operations may run past it."""
+    machine_names: Texts
+    item_names: Texts
+    holding_cost: Floats
+    """By item, per stock unit and time unit."""
+    operations: Operations
+    precedences: Precedences
+    consumes: Consumes
+    produces: Produces
+    supply: Arrivals
+    """Stock (at time 0, perhaps negative) and what is on order, by item and time. None of it is reserved."""
+
+    @property
+    def size(self) -> int:
+        """The number of operations."""
+        return len(self.operations.name)
+
+    @cached_property
+    def terms(self) -> frozenset[str]:
+        used = {
+            "several_machines": len(self.machine_names) > 1,
+            "precedences": len(self.precedences.lag) > 0,
+            "produces": np.isin(self.produces.item, self.consumes.item).any(),
+            "supply": np.isin(self.supply.item, self.consumes.item).any(),
+        }
+        return frozenset(term for term, where in used.items() if where)
+
+    @cached_property
+    def successor_start(self) -> Ints:
+        """An operation's rows of `precedences` are `successor_start[operation]` up to the next one's."""
+        return np.searchsorted(self.precedences.predecessor, np.arange(self.size + 1))
+
+    @cached_property
+    def consumes_start(self) -> Ints:
+        """Likewise, its rows of `consumes`."""
+        return np.searchsorted(self.consumes.operation, np.arange(self.size + 1))
+
+    @cached_property
+    def produces_start(self) -> Ints:
+        """Likewise, its rows of `produces`."""
+        return np.searchsorted(self.produces.operation, np.arange(self.size + 1))
+
+    @cached_property
+    def topological_order(self) -> Ints:
+        """The operations, each after its predecessors."""
+        sorter: TopologicalSorter[int] = TopologicalSorter(dict.fromkeys(range(self.size), ()))
+        for before, after in zip(*(column.tolist() for column in self.precedences[:2]), strict=True):
+            sorter.add(after, before)
+        return np.array(list(sorter.static_order()), np.int64)
+
+    @cached_property
+    def held_until(self) -> Floats:
+        """By operation: its bought material is held until this time, or until its start if that is later."""
+        due = self.least_downstream(self.operations.due, np.zeros(len(self.precedences.lag)))
+        return np.where(np.isfinite(due), due, 0.0)
+
+    @cached_property
+    def to_buy(self) -> Floats:
+        """By item: what is consumed beyond all supply and output."""
+        count, sources = len(self.item_names), (self.supply, self.produces)
+        known = sum(sum_by(rows.item, rows.quantity, count) for rows in sources)
+        return np.maximum(0, sum_by(self.consumes.item, self.consumes.quantity, count) - known)
+
+    def least_downstream(self, own: Floats, step: Floats) -> Floats:
+        """By operation: the least of its `own` value and each successor's result less that precedence's `step`."""
+        least, first = own.tolist(), self.successor_start.tolist()
+        successor, steps = self.precedences.successor.tolist(), step.tolist()
+        for operation in self.topological_order[::-1].tolist() if steps else ():
+            for row in range(first[operation], first[operation + 1]):
+                least[operation] = min(least[operation], least[successor[row]] - steps[row])
+        return np.array(least, np.float64)
+
+    def consumes_row(self, operation: Ints, item: Ints) -> Ints:
+        """The row of `consumes` for each pair, or -1."""
+        count = len(self.item_names)
+        known = np.append(self.consumes.operation * count + self.consumes.item, self.size * count)
+        wanted = operation * count + item
+        row = np.searchsorted(known, wanted)
+        return np.where(known[row] == wanted, row, -1)
+
+    def tardiness(self, start: Floats) -> Floats:
+        """By operation: the time by which it ends after its due time."""
+        late = start + self.operations.duration - self.operations.due
+        return np.where(late > 1e-9, late, 0.0)
+
+    def holding(self, start: Floats, bought: Arrivals) -> float:
+        """The cost of holding what is bought: what must be bought is matched to the latest uses first."""
+        operation, item, quantity = self.consumes
+        if not self.holding_cost.any():
+            return 0.0
+        until = np.maximum(start, self.held_until)[operation]
+        order = np.lexsort((-until, item))
+        item, quantity, until = item[order], quantity[order], until[order]
+        before = np.cumsum(quantity) - quantity
+        matched = np.clip(self.to_buy[item] - (before - before[np.searchsorted(item, item)]), 0, quantity)
+        to_horizon = self.holding_cost[bought.item] * bought.quantity * (self.horizon - bought.time)
+        return float(to_horizon.sum() - (self.holding_cost[item] * matched * (self.horizon - until)).sum())
+
+    def moment_of(self, time: Floats) -> NDArray[np.datetime64]:
+        """Timestamps, to the microsecond."""
+        ticks = np.rint(np.asarray(time) * (MICROSECONDS_PER_DAY // self.units_per_day))
+        return self.as_of + ticks.astype(np.int64).astype("timedelta64[us]")
