@@ -67,6 +67,11 @@ class AccessError(ErpplanError):
 
     exit_status = 4
 
+    def __init__(self, message: str, *, passing: bool = False) -> None:
+        super().__init__(message)
+        self.passing = passing
+        """Whether trying again may help, as after a dropped connection or a time-out."""
+
 
 class LockedError(ErpplanError):
     """Another run holds the lock."""

@@ -21,6 +21,8 @@ class Location:
     """A path or URL. `str()` is safe to show; `text` holds the password."""
 
     text: str
+    timeout: float | None = None
+    """Seconds that one query or request may take; None leaves it to the adapter."""
 
     @classmethod
     def of(cls, place: "str | os.PathLike[str] | Location") -> "Location":

@@ -2,12 +2,13 @@
 
 from collections.abc import Container
 from contextlib import suppress
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, cast
 
 import pandas as pd
 
 from erpplan.errors import InfeasiblePlanError, InputError
+from erpplan.explaining import explain_lines
 from erpplan.orders.ids import with_order_ids
 from erpplan.orders.rows import (
     COMMITTED_COLUMNS,
@@ -62,7 +63,10 @@ class Planner:
         self._warnings: list[str] = []
 
     def plan(self, case: Case, history: History | None = None) -> Result:
-        history = history or History()
+        if self._request.frontier and case.problem != "budget":
+            raise InputError(f"--frontier is for the budget problem, not {case.problem}")
+        earlier, history = history and history.proposed, history or History()
+        seconds = self._request.seconds / (2 if self._request.frontier else 1)
         clock = Clock()
         self._warnings = []
         self._progress.stage(f"building the {case.problem} problem")
@@ -78,18 +82,13 @@ class Planner:
             for site in sorted(kinds, key=sizes.__getitem__):
                 share = sizes[site] / sum(sizes.values())
                 del sizes[site]
-                deadline = clock.elapsed + share * max(0.0, self._request.seconds - clock.elapsed)
+                deadline = clock.elapsed + share * max(0.0, seconds - clock.elapsed)
                 sites.append(self._plan_site(site, kinds[site], history, clock, deadline))
-            return self._result(case, sites, history, clock)
+            extra = {"frontier": self._frontier(sites[0], clock)} if self._request.frontier else {}
+            return replace(self._result(case, sites, history, clock), _earlier=earlier, _extra_tables=extra)
 
-    def _plan_site(self, site: str, kind: Kind[Any, Any], history: History, clock: Clock, deadline: float) -> SitePlan:
-        problem, request = kind.problem, self._request
-        plain = problem.plain_rule()
-        baseline = CheckedPlan(plain, problem.evaluate(plain), PLAIN_RULE)
-        earlier = _earlier_plan(kind, history.proposed[history.proposed["site"] == site], history.schedule)
-        start = earlier if earlier and not baseline.evaluation.better_than(earlier.evaluation) else baseline
-        self._progress.stage(f"solving {f'site {site} ' if site else ''}with {self._solver.name}")
-        task = Task(
+    def _task(self, problem: Problem[Any], start: CheckedPlan, clock: Clock, deadline: float, gap: float) -> Task:
+        return Task(
             solver=self._solver,
             options=self._options,
             problem=problem,
@@ -97,14 +96,40 @@ class Planner:
             registry=self._registry,
             clock=clock,
             deadline=deadline,
-            iterations=request.iterations,
-            seed=request.seed,
-            workers=request.worker_count,
-            gap=kind.tables.settings.gap,
+            iterations=self._request.iterations,
+            seed=self._request.seed,
+            workers=self._request.worker_count,
+            gap=gap,
             progress=self._progress,
             warn=self._warn,
         )
-        plan = supervise(task)
+
+    def _frontier(self, plan: SitePlan, clock: Clock) -> pd.DataFrame:
+        """Solved by `auto` whatever the run's solver, because the frontier belongs to the case."""
+        from erpplan.problems.budget.frontier import frontier
+
+        auto, gap = self._registry.solver("auto"), plan.kind.tables.settings.gap
+
+        def solve(problem: Problem[Any], start: Any, share: float) -> tuple[Any, bool]:
+            deadline = clock.elapsed + share * max(0.0, self._request.seconds - clock.elapsed)
+            task = self._task(problem, CheckedPlan(start, problem.evaluate(start), PLAIN_RULE), clock, deadline, gap)
+            supervise(replace(task, solver=auto, options=parse_options(auto, {}), watched=False))
+            best = task.incumbent.best
+            bound = task.incumbent.bound_for(best.evaluation)
+            return best.decisions, best.evaluation.proven_within(gap, bound.value if bound else None)
+
+        self._progress.stage("tracing the frontier")
+        return frontier(cast(Any, plan.kind), plan.decisions, solve)
+
+    def _plan_site(self, site: str, kind: Kind[Any, Any], history: History, clock: Clock, deadline: float) -> SitePlan:
+        problem = kind.problem
+        plain = problem.plain_rule()
+        baseline = CheckedPlan(plain, problem.evaluate(plain), PLAIN_RULE)
+        earlier = _earlier_plan(kind, history.proposed[history.proposed["site"] == site], history.schedule)
+        start = earlier if earlier and not baseline.evaluation.better_than(earlier.evaluation) else baseline
+        self._progress.stage(f"solving {f'site {site} ' if site else ''}with {self._solver.name}")
+        task = self._task(problem, start, clock, deadline, kind.tables.settings.gap)
+        plan = _polished(problem, supervise(task))
         if baseline.evaluation.better_than(plan.evaluation):
             self._warn(f"the plan from {self._solver.name} is worse than the plain rule's")
         elif earlier and plan.solver != PLAIN_RULE:
@@ -131,6 +156,9 @@ class Planner:
         settings, evaluation = case.tables.settings, total_of([plan.evaluation for plan in sites])
         bounds = [plan.bound for plan in sites if plan.bound is not None]
         bound = sum(bounds) if len(bounds) == len(sites) else None
+        named = with_order_ids(joined(LINE_COLUMNS, lines), case.problem, history.taken_ids)
+        schedule = joined(SCHEDULE_COLUMNS, (plan.kind.schedule(plan.decisions) for plan in sites))
+        reasons = explain_lines({plan.site: plan.kind for plan in sites}, named, schedule)
         return Result(
             problem=case.problem,
             solver=self._solver.name,
@@ -142,11 +170,12 @@ class Planner:
             currency=settings.currency,
             seed=self._request.seed,
             seconds=seconds,
-            lines=with_order_ids(joined(LINE_COLUMNS, lines), case.problem, history.taken_ids),
-            schedule=joined(SCHEDULE_COLUMNS, (plan.kind.schedule(plan.decisions) for plan in sites)),
+            lines=named.assign(reason=pd.Series(reasons.texts(), dtype="str")),
+            schedule=schedule,
             exceptions=joined(EXCEPTION_COLUMNS, exceptions).sort_values(["date", "kind", "item"], ignore_index=True),
             warnings=tuple(self._warnings),
             _sites=sites,
+            _reasons=reasons,
         )
 
     def _warn(self, text: str) -> None:
@@ -159,8 +188,13 @@ def _earlier_plan(kind: Kind[Any, Any], lines: pd.DataFrame, schedule: pd.DataFr
     if not (lines.empty and schedule.empty):
         with suppress(InfeasiblePlanError):
             decisions = kind.resume(lines, schedule)
-            return CheckedPlan(decisions, kind.problem.evaluate(decisions), EARLIER_PROPOSALS)
+            return _polished(kind.problem, CheckedPlan(decisions, kind.problem.evaluate(decisions), EARLIER_PROPOSALS))
     return None
+
+
+def _polished(problem: Problem[Any], plan: CheckedPlan) -> CheckedPlan:
+    tidy = problem.polished(plan.decisions)
+    return plan if tidy is plan.decisions else CheckedPlan(tidy, problem.evaluate(tidy), plan.solver)
 
 
 def _require_support(registry: Registry, solver: Solver, problem: Problem[Any]) -> None:

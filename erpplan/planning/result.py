@@ -10,6 +10,7 @@ from typing import Any
 
 import pandas as pd
 
+from erpplan.explaining.reasons import Reasons
 from erpplan.problems.base import Cost, Evaluation
 from erpplan.problems.kinds import Kind
 
@@ -50,6 +51,9 @@ class Result:
     _sites: Sequence[SitePlan] = field(repr=False)
     _extra_tables: Mapping[str, pd.DataFrame] = field(repr=False, default_factory=dict)
     """Further output files by name, such as `frontier`."""
+    _reasons: Reasons | None = field(repr=False, default=None)
+    _earlier: pd.DataFrame | None = field(repr=False, default=None)
+    """The target's proposals before this run; None without a target."""
 
     @property
     def objective(self) -> float:

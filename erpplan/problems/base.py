@@ -86,3 +86,7 @@ class Problem(ABC, Generic[Decisions]):
     @abstractmethod
     def plain_rule(self) -> Decisions:
         """The feasible plan that an ERP's fixed rule gives."""
+
+    def polished(self, decisions: Decisions) -> Decisions:
+        """A feasible plan in the form in which it is handed out, which is never worse."""
+        return decisions

@@ -72,6 +72,10 @@ class Replenishment(Problem[Purchases]):
         """By day: the volume after deliveries and before demand."""
         return np.einsum("i,id->d", self.items.volume, np.maximum(stock + self.items.demand, 0))
 
+    def service(self, stock: Floats) -> tuple[float, float]:
+        """The shortage and the below_safety of these stock levels."""
+        return self._weighted(-stock), self._weighted(self.safety - np.maximum(stock, 0))
+
     def evaluate(self, decisions: Purchases) -> Evaluation:
         market, items = self.market, self.items
         lines = checked_lines(market, decisions)
@@ -79,14 +83,14 @@ class Replenishment(Problem[Purchases]):
         violations = exceeded_limits(market, lines) + self._overfull_days(stock)
         if violations:
             raise InfeasiblePlanError(violations)
-        shortage = self._weighted(-stock)
+        shortage, below_safety = self.service(stock)
         on_hand = np.maximum(stock, 0, out=stock)
         cost = replace(buying_cost(market, lines), holding=float(np.einsum("id,id->", items.holding_cost, on_hand)))
         return Evaluation(
             objective=cost.total,
             cost=cost,
             shortage=shortage,
-            below_safety=self._weighted(self.safety - on_hand),
+            below_safety=below_safety,
             on_period_days=bool(market.is_period_day(lines.offer, lines.day).all()),
         )
 
