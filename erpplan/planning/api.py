@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from erpplan.errors import InputError
 from erpplan.location import Location
 from erpplan.planning.planner import Planner
 from erpplan.planning.reading import case_from, read_case
@@ -13,6 +14,7 @@ from erpplan.planning.request import Request
 from erpplan.planning.result import Result
 from erpplan.registry import installed
 from erpplan.solving.progress import Progress
+from erpplan.solving.solver import Solver
 from erpplan.tables.mapping import load_mapping
 
 
@@ -20,7 +22,7 @@ def plan(
     source: str | os.PathLike[str] | Mapping[str, pd.DataFrame],
     *,
     problem: str | None = None,
-    solver: str = "auto",
+    solver: str | Solver = "auto",
     options: Mapping[str, object] | None = None,
     settings: Mapping[str, object] | None = None,
     time_limit: float | None = None,
@@ -29,11 +31,25 @@ def plan(
     workers: int | None = None,
     mapping: str | os.PathLike[str] | None = None,
 ) -> Result:
-    """Plan from DataFrames by table name, or from any source that the command reads. Nothing is written."""
-    registry = installed()
-    request = Request(problem, solver, options or {}, settings or {}, time_limit, iterations, seed, workers)
+    """Plan from DataFrames by table name, or from any source that the command reads. Nothing is written or printed.
+
+    `solver` is an installed solver's name, or a `Solver` that need not be installed.
+    """
+    registry = installed() if isinstance(solver, str) else installed().with_solver(solver)
+    name = solver if isinstance(solver, str) else solver.name
+    request = Request(problem, name, options or {}, settings or {}, time_limit, iterations, seed, workers)
+    if isinstance(source, Mapping):
+        _check_frames(source, mapping)
     planner = Planner(registry, request, Progress())
     if isinstance(source, Mapping):
-        return planner.plan(case_from(source, request, registry.solver(solver).handles))
+        return planner.plan(case_from(source, request, registry.solver(name).handles))
     rules = load_mapping(None if mapping is None else Path(mapping))
     return planner.plan(read_case(registry, Location.of(source), rules, request))
+
+
+def _check_frames(tables: Mapping[str, object], mapping: object) -> None:
+    if mapping is not None:
+        raise InputError("a mapping is for a source that an adapter reads; rename the DataFrames' columns instead")
+    for name, frame in tables.items():
+        if not isinstance(frame, pd.DataFrame):
+            raise InputError(f"the table {name} must be a DataFrame, not {type(frame).__name__}")

@@ -1,60 +1,93 @@
-"""A stopwatch that stands still while code is being compiled."""
+"""A stopwatch that stands still while code is being loaded or compiled, but never for ever."""
 
+import signal
 import threading
 import time
+from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
+LOADING, COMPILING = 30.0, 600.0
+"""For how many seconds without news each may hold the clock, so that a hang in them meets the deadline too."""
+MOST_SECONDS_STILL = 1800.0
+
 
 class Clock:
-    def __init__(self) -> None:
-        self._started = time.monotonic()
-        self._paused_at = 0.0
-        self._pauses = 0
-        self._lock = threading.Lock()
+    def __init__(self, on_hold: Callable[[float], None] | None = None) -> None:
+        """`on_hold` hears for how long from now the clock stands still, whenever that changes."""
+        self._on_hold = on_hold
+        self._elapsed = self._still = 0.0
+        self._read_at = time.monotonic()
+        self._held_until: dict[object, float] = {}
+        self._pauses = Counter[float]()
+        self._lock = threading.RLock()
         self.interrupted = threading.Event()
         """Set by Ctrl-C: every deadline has then passed."""
 
     @property
     def elapsed(self) -> float:
         with self._lock:
-            return (self._paused_at if self._pauses else time.monotonic()) - self._started
+            self._advance()
+            return self._elapsed
 
-    def pause(self) -> None:
+    def hold(self, holder: object, seconds: float) -> None:
+        """Stand still for `seconds` from now, in place of what `holder` asked before."""
         with self._lock:
-            if not self._pauses:
-                self._paused_at = time.monotonic()
-            self._pauses += 1
-
-    def resume(self) -> None:
-        with self._lock:
-            self._pauses -= 1
-            if not self._pauses:
-                self._started += time.monotonic() - self._paused_at
+            self._advance()
+            self._held_until[holder] = self._read_at + seconds
+            self._held_until = {who: until for who, until in self._held_until.items() if until > self._read_at}
+            if self._on_hold:
+                self._on_hold(max(self._held_until.values(), default=self._read_at) - self._read_at)
 
     @contextmanager
     def paused(self) -> Iterator[None]:
-        self.pause()
+        self._count_pause(LOADING, 1)
         try:
             yield
         finally:
-            self.resume()
+            self._count_pause(LOADING, -1)
 
     @contextmanager
     def pausing_for_compilation(self, announce: Callable[[], None]) -> Iterator[None]:
         """Numba raises this event only when it has nothing in its cache."""
         from numba.core import event
 
-        clock = self
+        count_pause = self._count_pause
 
         class Listener(event.Listener):  # type: ignore[misc]
             def on_start(self, _: Any) -> None:
-                clock.pause()
+                count_pause(COMPILING, 1)
                 announce()
 
             def on_end(self, _: Any) -> None:
-                clock.resume()
+                count_pause(COMPILING, -1)
 
         with event.install_listener("numba:compile", Listener()):
             yield
+
+    @contextmanager
+    def catching_interrupts(self) -> Iterator[None]:
+        """Ctrl-C sets `interrupted` and raises nothing, unless the application handles it in its own way."""
+        in_charge = threading.current_thread() is threading.main_thread()
+        if not (in_charge and signal.getsignal(signal.SIGINT) is signal.default_int_handler):
+            yield
+            return
+        signal.signal(signal.SIGINT, lambda *_: self.interrupted.set())
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    def _count_pause(self, patience: float, change: int) -> None:
+        with self._lock:
+            self._pauses[patience] += change
+            self.hold(self, max(+self._pauses, default=0.0))
+
+    def _advance(self) -> None:
+        now = time.monotonic()
+        held = min(now, max(self._held_until.values(), default=self._read_at)) - self._read_at
+        still = max(0.0, min(held, MOST_SECONDS_STILL - self._still))
+        self._still += still
+        self._elapsed += now - self._read_at - still
+        self._read_at = now

@@ -5,17 +5,26 @@ from __future__ import annotations
 import copy
 import logging
 import math
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
-from typing import Any
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from numbers import Integral, Real
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
-from erpplan.errors import InfeasiblePlanError, InputError
+from erpplan.errors import InfeasiblePlanError, InputError, SolverError
 from erpplan.problems.base import Evaluation, Problem
-from erpplan.registry import Registry
-from erpplan.solving.clock import Clock
+from erpplan.solving import pool
 from erpplan.solving.incumbent import Bound, CheckedPlan, Incumbent
-from erpplan.solving.progress import Progress
-from erpplan.solving.solver import Solver, SolverOptions, parse_options, unhandled_terms
+from erpplan.solving.isolation import GRACE_OF_GUESTS, run_isolated
+from erpplan.solving.solver import needs_options, parse_options, unhandled_terms
+from erpplan.solving.task import Task as Task
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+    from erpplan.problems.kinds import Kind
+    from erpplan.tables import Tables
 
 
 @dataclass(frozen=True)
@@ -29,30 +38,6 @@ class Outcome:
     bound_by: str | None
     error: str | None
     """Why it failed, if it did. What it reported before that still counts."""
-
-
-@dataclass(frozen=True)
-class Task:
-    """One solver's run on one problem, as the host sees it."""
-
-    solver: Solver
-    options: SolverOptions
-    problem: Problem[Any]
-    incumbent: Incumbent
-    registry: Registry
-    clock: Clock
-    deadline: float
-    iterations: int | None
-    seed: int
-    workers: int
-    gap: float
-    progress: Progress
-    warn: Callable[[str], None]
-    details: dict[str, Any] = field(default_factory=dict)
-    caller: Task | None = None
-    """The task that started this one on the same problem, and hears all that it reports."""
-    watched: bool = True
-    """False on a part of the problem, whose figures would mean nothing to the user."""
 
 
 class SolveContext:
@@ -95,6 +80,24 @@ class SolveContext:
         bound = self._task.incumbent.bound_for(self.best_evaluation)
         return bound.value if bound else None
 
+    @property
+    def tables(self) -> Tables:
+        """The site's validated tables; approved and released orders still to come are among the open orders."""
+        from erpplan.solving.tabular import tables_of
+
+        return tables_of(self._kind())
+
+    @property
+    def committed(self) -> DataFrame:
+        """The lines of approved and released orders, which count against limits, funds, requisitions and bids."""
+        return self._kind().committed.copy()
+
+    def read_plan(self, folder: str | os.PathLike[str]) -> Any:
+        """The decisions in a folder's order_lines.csv and schedule.csv, to report. Raises `InfeasiblePlanError`."""
+        from erpplan.solving.tabular import decisions_in
+
+        return decisions_in(self._kind(), Path(folder))
+
     def should_stop(self) -> bool:
         """Whether time is up, the user has interrupted, or the best plan is proven within `gap`."""
         return self.time_left <= 0 or self.best_evaluation.proven_within(self.gap, self.bound)
@@ -106,13 +109,13 @@ class SolveContext:
         start = self._task.incumbent.start
         if not (plan.evaluation.better_than(start.evaluation) or start.evaluation.better_than(plan.evaluation)):
             plan = replace(plan, solver=start.solver)
-        self._tell(lambda incumbent: incumbent.add_plan(plan))
+        self._task.tell(lambda incumbent: incumbent.add_plan(plan))
         return plan.evaluation
 
     def report_bound(self, value: float, *, like: Evaluation | None = None, found_by: str | None = None) -> None:
         """No plan on the period's days that serves like `like` (by default the best) has a better objective."""
         bound = Bound(float(value), like or self.best_evaluation, found_by or self._task.solver.name)
-        self._tell(lambda incumbent: incumbent.add_bound(bound))
+        self._task.tell(lambda incumbent: incumbent.add_bound(bound))
 
     def progress(self, text: str) -> None:
         """Say in a few words what the solver is doing."""
@@ -121,7 +124,7 @@ class SolveContext:
 
     def note(self, name: str, value: str | float) -> None:
         """Record a figure under `details` in plan.json."""
-        self._task.details[name] = value
+        self._task.details[str(name)] = _fit_for_json(value)
 
     def solvers(self, problem: Problem[Any] | None = None) -> list[str]:
         """The other installed solvers that handle every term of `problem` and need no options."""
@@ -130,7 +133,8 @@ class SolveContext:
             for name, solver in self._task.registry.solvers.items()
             if name != self._task.solver.name
             and unhandled_terms(solver, problem or self._task.problem) == frozenset()
-            and not any(option.is_required() for option in solver.Options.model_fields.values())
+            and not needs_options(solver)
+            and not (solver.reads_tables and (problem or self._task.kind is None))
         ]
 
     def run(
@@ -157,12 +161,13 @@ class SolveContext:
         else:
             first = problem.plain_rule() if start is None else start
             incumbent = Incumbent(CheckedPlan(first, problem.evaluate(first), task.incumbent.best.solver), task.warn)
-        error = perform(
+        error = self._perform(
             replace(
                 task,
                 solver=chosen,
                 options=parse_options(chosen, options or {}),
                 problem=problem or task.problem,
+                kind=task.kind if problem is None else None,
                 incumbent=incumbent,
                 deadline=task.deadline if task.iterations else min(task.deadline, task.clock.elapsed + seconds),
                 workers=workers or task.workers,
@@ -179,23 +184,31 @@ class SolveContext:
         value, prover = (bound.value, bound.solver) if bound else (None, None)
         return Outcome(best.decisions, best.evaluation, value, best.solver, prover, error)
 
-    def _tell(self, add: Callable[[Incumbent], bool]) -> None:
-        task = self._task
-        changed = add(task.incumbent)
-        while task.caller is not None:
-            task = task.caller
-            changed = add(task.incumbent)
-        if changed and task.watched:
-            best = task.incumbent.best.evaluation
-            bound = task.incumbent.bound_for(best)
-            task.progress.improved(best, bound.value if bound else None)
+    def _perform(self, task: Task) -> str | None:
+        """A built-in solver runs here, which costs nothing; any other in a process of its own."""
+        if task.registry.is_built_in(task.solver):
+            return perform(task)
+        if task.solver is not self._task.solver:
+            # Two solvers that each try all the others would otherwise start processes without end.
+            task = replace(task, registry=task.registry.without_solver(self._task.solver.name))
+        try:
+            return run_isolated(task, GRACE_OF_GUESTS) if pool.isolating() else perform(task)
+        except InputError as error:
+            return f"{task.solver.name} refused the case: {error}"
+
+    def _kind(self) -> Kind[Any, Any]:
+        if self._task.kind is None or not self._task.solver.reads_tables:
+            raise RuntimeError("tables are there only for a solver that declares `reads_tables`, on a whole problem")
+        return self._task.kind
 
 
 def perform(task: Task) -> str | None:
-    """Run the task's solver. Returns why it failed, if it did."""
+    """Run the task's solver in this process. Returns why it failed, if it did."""
     try:
-        with task.clock.paused():
-            task.solver.prepare(task.problem.name)
+        if (task.solver.name, task.problem.name) not in task.prepared:
+            with task.clock.paused():
+                task.solver.prepare(task.problem.name)
+            task.prepared.add((task.solver.name, task.problem.name))
         context = SolveContext(task)
         returned = task.solver.solve(task.problem, context)
         if returned is not None:
@@ -204,7 +217,15 @@ def perform(task: Task) -> str | None:
         raise
     except InfeasiblePlanError as error:
         return f"{task.solver.name} gave an infeasible plan: {error}"
-    except Exception as error:
+    except SolverError as error:
+        return f"{task.solver.name} failed: {error}"
+    except (Exception, SystemExit) as error:
         logging.getLogger("erpplan").debug("solver failed", exc_info=True)
         return f"{task.solver.name} failed: {type(error).__name__}: {error}"
     return None
+
+
+def _fit_for_json(value: object) -> str | float:
+    if isinstance(value, Integral):
+        return value if isinstance(value, bool) else int(value)
+    return float(value) if isinstance(value, Real) and math.isfinite(value) else str(value)

@@ -2,7 +2,7 @@
 
 import math
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from typing import Any
 
@@ -38,6 +38,7 @@ class Incumbent:
         self._witnesses = [start.evaluation]
         self._bounds: list[Bound] = []
         self._warn = warn
+        self._warned: set[str] = set()
         self._lock = threading.RLock()
 
     @property
@@ -53,21 +54,35 @@ class Incumbent:
     def add_plan(self, plan: CheckedPlan) -> bool:
         """Whether it is the solver's best so far."""
         with self._lock:
-            self._witnesses.append(plan.evaluation)
-            self._bounds = [bound for bound in self._bounds if self._stands(bound, [plan.evaluation])]
+            self.add_witness(plan.evaluation)
             if self.reported is None or plan.evaluation.better_than(self.reported.evaluation):
                 self.reported = plan
                 return True
             return False
 
+    def add_witness(self, plan: Evaluation) -> bool:
+        """Hold all bounds against a checked plan. Whether it can refute one that no earlier plan can."""
+        with self._lock:
+            rivals = [known for known in self._witnesses if known.on_period_days and known.serves_like(plan)]
+            if not plan.on_period_days or not all(plan.better_than(known) for known in rivals):
+                return False
+            self._witnesses = [known for known in self._witnesses if known not in rivals] + [plan]
+            self._bounds = [bound for bound in self._bounds if self._stands(bound, [plan])]
+            return True
+
+    def is_tighter(self, bound: Bound) -> bool:
+        known, sign = self.bound_for(bound.like), -1 if bound.like.maximise else 1
+        return math.isfinite(bound.value) and (known is None or sign * bound.value > sign * known.value)
+
+    def drop_bounds(self, solvers: Collection[str]) -> bool:
+        with self._lock:
+            self._bounds = [bound for bound in self._bounds if bound.solver not in solvers]
+            return True
+
     def add_bound(self, bound: Bound) -> bool:
         """Whether it is the tightest so far."""
         with self._lock:
-            known = self.bound_for(bound.like)
-            sign = -1 if bound.like.maximise else 1
-            if not math.isfinite(bound.value) or (known and sign * bound.value <= sign * known.value):
-                return False
-            if not self._stands(bound, self._witnesses):
+            if not (self.is_tighter(bound) and self._stands(bound, self._witnesses)):
                 return False
             # A solver's bounds share one proof, so its latest stands for them all.
             self._bounds = [b for b in self._bounds if b.solver != bound.solver or not b.like.serves_like(bound.like)]
@@ -76,7 +91,8 @@ class Incumbent:
 
     def _stands(self, bound: Bound, plans: list[Evaluation]) -> bool:
         refuting = next((plan for plan in plans if bound.is_refuted_by(plan)), None)
-        if refuting:
+        if refuting and bound.solver not in self._warned:
+            self._warned.add(bound.solver)
             self._warn(
                 f"the bound {bound.value:.10g} from {bound.solver} is dropped: "
                 f"a checked plan reaches {refuting.objective:.10g}"

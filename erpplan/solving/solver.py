@@ -25,11 +25,15 @@ class SolverOptions(BaseModel):
 
 
 class Solver(ABC):
+    """It is pickled, and runs in a process of its own: open files and load libraries in `prepare` or `solve`."""
+
     name: ClassVar[str]
     summary: ClassVar[str] = ""
     handles: ClassVar[Mapping[str, Collection[str]]]
     """For each problem that it solves, the terms that it honours."""
     Options: ClassVar[type[SolverOptions]] = SolverOptions
+    reads_tables: ClassVar[bool] = False
+    """Whether it uses `context.tables`, `context.committed` or `context.read_plan`."""
 
     def prepare(self, problem_name: str) -> None:  # noqa: B027
         """Import and compile what `solve` needs. Runs before the clock starts."""
@@ -37,6 +41,27 @@ class Solver(ABC):
     @abstractmethod
     def solve(self, problem: Any, context: SolveContext) -> object:
         """Hand each better plan to `context.report`, or return one. Return soon after `context.should_stop()`."""
+
+
+def check_declaration(solver: object) -> None:
+    """Raises `TypeError` for anything that the host would stumble over later."""
+    if not isinstance(solver, Solver):
+        raise TypeError(f"{solver!r} is not an instance of a subclass of erpplan.Solver")
+    name, handles = getattr(solver, "name", None), getattr(solver, "handles", None)
+    if not (isinstance(name, str) and name and isinstance(solver.summary, str)):
+        raise TypeError(f"{type(solver).__name__} needs text as its `name` and `summary`")
+    if not (isinstance(handles, Mapping) and all(isinstance(p, str) and _is_terms(t) for p, t in handles.items())):
+        raise TypeError(f"`handles` of {name} must map each problem's name to a collection of terms")
+    if not (isinstance(solver.Options, type) and issubclass(solver.Options, SolverOptions)):
+        raise TypeError(f"`Options` of {name} must be a subclass of erpplan.SolverOptions")
+
+
+def _is_terms(terms: object) -> bool:
+    return isinstance(terms, Collection) and not isinstance(terms, str) and all(isinstance(t, str) for t in terms)
+
+
+def needs_options(solver: Solver) -> bool:
+    return any(option.is_required() for option in solver.Options.model_fields.values())
 
 
 def unhandled_terms(solver: Solver, problem: Problem[Any]) -> frozenset[str] | None:

@@ -1,0 +1,84 @@
+"""The installed plugins, for programs and for people."""
+
+from typing import Any
+
+from erpplan.registry import Plugin, Registry
+from erpplan.solving.solver import ALL_TERMS, Solver
+
+_ABILITIES = {
+    "reads tables": ("erpplan_read_",),
+    "writes tables": ("erpplan_write_tables", "erpplan_open_table_writer"),
+    "writes plans": ("erpplan_write_purchase_orders", "erpplan_open_order_book"),
+    "follows orders": ("erpplan_open_order_book",),
+}
+
+
+def describe(registry: Registry) -> list[dict[str, Any]]:
+    return [
+        {
+            "name": plugin.name,
+            "package": plugin.package,
+            "version": plugin.version,
+            "status": _status(plugin),
+            "error": plugin.error,
+            "hooks": list(plugin.hooks),
+            "solvers": [_solver(registry.solvers[name]) for name in plugin.solvers],
+        }
+        for plugin in registry.plugins
+    ]
+
+
+def listing_text(plugins: list[dict[str, Any]]) -> str:
+    sections: dict[str, list[tuple[str, str]]] = {"Solvers": [], "Adapters": [], "Not loaded": []}
+    for plugin in plugins:
+        origin = f"({plugin['package']} {plugin['version']})"
+        for solver in plugin["solvers"]:
+            sections["Solvers"] += _solver_rows(solver, origin)
+        abilities = [name for name, hooks in _ABILITIES.items() if any(h.startswith(hooks) for h in plugin["hooks"])]
+        if plugin["error"]:
+            sections["Not loaded"].append((plugin["name"], f"{plugin['error']} {origin}"))
+        elif abilities or not plugin["solvers"]:
+            sections["Adapters"].append((plugin["name"], f"{', '.join(abilities) or 'does nothing'} {origin}"))
+    width = max((len(name) for rows in sections.values() for name, _ in rows), default=0)
+    return "\n\n".join(
+        "\n".join([title, *(f"  {name:<{width}}  {text}" for name, text in rows)])
+        for title, rows in sections.items()
+        if rows
+    )
+
+
+def _status(plugin: Plugin) -> str:
+    return "broken" if plugin.broken else "not allowed" if plugin.error else "loaded"
+
+
+def _solver(solver: Solver) -> dict[str, Any]:
+    return {
+        "name": solver.name,
+        "summary": solver.summary,
+        "handles": {problem: sorted(terms) for problem, terms in solver.handles.items()},
+        "options": {
+            name: {
+                "required": option.is_required(),
+                "default": None if option.is_required() else _plain(option.get_default(call_default_factory=True)),
+                "description": option.description or "",
+            }
+            for name, option in solver.Options.model_fields.items()
+        },
+    }
+
+
+def _plain(value: object) -> object:
+    return value if isinstance(value, str | int | float | None) else str(value)
+
+
+def _solver_rows(solver: dict[str, Any], origin: str) -> list[tuple[str, str]]:
+    problems = [
+        problem if set(terms) >= ALL_TERMS else f"{problem} (terms: {', '.join(terms) or 'none'})"
+        for problem, terms in solver["handles"].items()
+    ]
+    options = [
+        f"{name} (required)" if option["required"] else f"{name}={option['default']}"
+        for name, option in solver["options"].items()
+    ]
+    rows = [(solver["name"], f"{solver['summary']} {origin}".lstrip()), ("", f"solves: {', '.join(problems)}")]
+    return [*rows, ("", f"options: {', '.join(options)}")] if options else rows

@@ -1,0 +1,1 @@
+"""Child processes that cannot outlive their parent, and the messages between them."""

@@ -1,0 +1,74 @@
+"""Keeps solver processes for a short while, so that a series of runs waits for only one to start."""
+
+import os
+import sys
+import threading
+from dataclasses import dataclass
+
+from erpplan.processes.child import Child
+
+ISOLATION_VARIABLE = "ERPPLAN_ISOLATION"
+IDLE_SECONDS = 20.0
+_WORKER = "erpplan.solving.worker"
+
+
+@dataclass(frozen=True, eq=False)
+class _Idle:
+    child: Child
+    tenant: str | None
+    """Whose code has run in it. A solver never inherits what a stranger may have damaged."""
+    expiry: threading.Timer
+
+
+_idle: list[_Idle] = []
+_lock = threading.Lock()
+
+
+def isolating() -> bool:
+    return os.environ.get(ISOLATION_VARIABLE) != "off"
+
+
+def start_early() -> None:
+    """Let a process load its libraries while the caller is still reading and building."""
+    if isolating() and not _idle:
+        child = Child(_WORKER)
+        child.send("warm up")
+        release(child, None)
+
+
+def acquire(tenant: str) -> Child:
+    with _lock:
+        fitting = [idle for idle in _idle if idle.tenant in (tenant, None) and idle.child.alive]
+        if not fitting:
+            return Child(_WORKER)
+        _idle.remove(chosen := fitting[-1])
+    chosen.expiry.cancel()
+    return chosen.child
+
+
+def release(child: Child, tenant: str | None) -> None:
+    expiry = threading.Timer(IDLE_SECONDS, retire, [child])
+    expiry.name, expiry.daemon = "erpplan idle timer", True
+    with _lock:
+        _idle.append(_Idle(child, tenant, expiry))
+    expiry.start()
+
+
+def retire(only: Child | None = None) -> None:
+    """End the idle processes."""
+    with _lock:
+        retiring = [idle for idle in _idle if only in (None, idle.child)]
+        _idle[:] = [idle for idle in _idle if idle not in retiring]
+    for idle in retiring:
+        idle.expiry.cancel()
+        idle.child.kill()
+
+
+def _forget() -> None:
+    global _lock
+    _lock = threading.Lock()
+    _idle.clear()
+
+
+if sys.platform != "win32":
+    os.register_at_fork(after_in_child=_forget)

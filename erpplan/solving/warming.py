@@ -1,0 +1,9 @@
+"""Pays ahead of time for what the first compiled call costs."""
+
+from erpplan.compiling import kernel
+
+
+@kernel
+def wake_compiler() -> int:
+    """Numba sets itself up on the first call of any compiled function, even a cached one."""
+    return 0

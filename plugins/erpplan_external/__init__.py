@@ -1,0 +1,45 @@
+"""Runs a solver that is written in any language."""
+
+from __future__ import annotations
+
+import json
+from typing import TYPE_CHECKING, Any
+
+from pydantic import Field, field_validator
+
+from erpplan import ALL_TERMS, Solver, SolverOptions, hookimpl
+
+if TYPE_CHECKING:
+    from erpplan import Problem, SolveContext
+
+ERPPLAN_API = 1
+
+
+class ExternalOptions(SolverOptions):
+    command: tuple[str, ...] = Field(min_length=1, description="The program and its arguments, as a JSON list.")
+
+    @field_validator("command", mode="before")
+    @classmethod
+    def _from_json(cls, given: object) -> object:
+        try:
+            return json.loads(given) if isinstance(given, str) else given
+        except ValueError:
+            raise ValueError('give a JSON list, such as ["./solve", "{instance}", "{out}"]') from None
+
+
+class External(Solver):
+    name = "external"
+    summary = "Runs a program on the instance file, and reads back its plan."
+    handles = dict.fromkeys(("replenishment", "budget", "bids", "production"), ALL_TERMS)
+    Options = ExternalOptions
+    reads_tables = True
+
+    def solve(self, problem: Problem[Any], context: SolveContext) -> None:
+        from erpplan_external.program import run_program
+
+        run_program(context.options.command, problem.name, context)
+
+
+@hookimpl
+def erpplan_register_solvers() -> list[Solver]:
+    return [External()]
