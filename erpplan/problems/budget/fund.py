@@ -75,3 +75,12 @@ class Fund(NamedTuple):
                 choice[requisition], unpaid[supplier[way]] = way, 0.0
                 left -= extra
         return choice
+
+    def plain_bound(self) -> float:
+        """The highest value if orders cost nothing and a requisition could be filled in part."""
+        offered = np.flatnonzero(np.diff(self.way_start))
+        cost, priority = self.cost[self.way_start[offered]], self.priority[offered]
+        queue = np.argsort(cost / priority)
+        cost, value = cost[queue], np.maximum(0, priority - self.money_weight * cost)[queue]
+        left = np.clip(self.amount - (np.cumsum(cost) - cost), 0, cost)
+        return float(value @ np.divide(left, cost, out=np.ones(len(cost)), where=cost > 0))

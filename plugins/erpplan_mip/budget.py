@@ -1,0 +1,84 @@
+"""Solves the budget problem exactly, fund by fund."""
+
+from functools import partial
+
+import numpy as np
+
+from erpplan import SolveContext
+from erpplan.problems.budget import Budget, Fund, FundPlans
+from erpplan_mip.budget_highs import solve_fund
+from erpplan_mip.budget_search import FundSearch
+
+SLICE = 2_000_000
+"""Steps between two looks at the clock: a few milliseconds."""
+SLICES_BY_ROUND = (2, 8, 32, 128, 512)
+ROUNDS_FOR_TIES = 3
+"""Run even when the objective is proven, since an equal plan may spend less."""
+
+
+def prepare() -> None:
+    one = np.zeros(1, np.int64)
+    fund = Fund.of(2.0, 0.0, np.ones(1), (one, one, np.ones(1)), np.ones(1))
+    FundSearch(fund, fund.plain_rule()).advance(SLICE)
+
+
+def solve(problem: Budget, context: SolveContext) -> None:
+    context.report(context.best)
+    plans, unsolved = FundPlans(problem, context), list(range(len(problem.apart)))
+    if context.options.budget_method == "knapsack":
+        unsolved = _search(problem, context, plans)
+    if not plans.is_proven:
+        _run_highs(problem, context, plans, unsolved, for_spend=False)
+        if not plans.is_proven:
+            plans.report_bound()
+        _run_highs(problem, context, plans, unsolved, for_spend=True)
+    plans.report_bound()
+
+
+def _search(problem: Budget, context: SolveContext, plans: FundPlans) -> list[int]:
+    """Rounds of rising effort, so that a hard fund starves no other. Returns the funds that it could not close."""
+    searches: dict[int, FundSearch] = {}
+
+    def advance(number: int, slices: int) -> None:
+        if number not in searches:
+            searches[number] = FundSearch(problem.apart[number], plans.choices[number])
+        search = searches[number]
+        for _ in range(slices):
+            if not search.is_over and context.time_left > 0:
+                search.advance(SLICE)
+        plans.offer(number, search.choice)
+        plans.prove(number, search.bound)
+
+    going = list(range(len(problem.apart)))
+    for done, slices in enumerate(SLICES_BY_ROUND[: context.iterations]):
+        if not going or (done >= ROUNDS_FOR_TIES and context.gap > 0 and plans.is_proven):
+            break
+        context.progress(f"branch and bound on {len(going):,} funds")
+        plans.work_on(going, partial(advance, slices=slices))
+        going = [number for number in going if number not in searches or not searches[number].is_over]
+        if not plans.is_proven:
+            plans.report_bound()
+    return sorted({*going, *(number for number, search in searches.items() if not search.is_exact)})
+
+
+def _run_highs(problem: Budget, context: SolveContext, plans: FundPlans, funds: list[int], *, for_spend: bool) -> None:
+    """Each fund gets a share of the time left. Those that run out start again with what the others did not need."""
+    going = dict.fromkeys(funds, 0.0)
+    waiting: set[int] = set()
+
+    def run(number: int) -> None:
+        share = min(1.0, context.workers / len(waiting))
+        waiting.remove(number)
+        # HiGHS starts from nothing each time, so a turn that is no longer than the last would only repeat it.
+        going[number] = min(context.time_left, max(share * context.time_left, 2 * going[number]))
+        fund, offer, started = problem.apart[number], partial(plans.offer, number), context.elapsed
+        bound, finished = solve_fund(fund, plans.choices[number], context, going[number], offer, for_spend=for_spend)
+        plans.prove(number, max(bound, plans.values[number]))
+        gave_up = context.elapsed - started < going[number] / 2
+        if finished or gave_up or context.iterations:
+            del going[number]
+
+    while going and context.time_left > 0:
+        context.progress(f"HiGHS on {len(going):,} funds" + (", to spend less for the same fill" if for_spend else ""))
+        waiting.update(going)
+        plans.work_on(going, run)
