@@ -2,6 +2,8 @@
 
 from erpplan.decimals import decimal_text
 from erpplan.tables.definitions import TABLES
+from erpplan.tables.instance import instance_text
+from erpplan.tables.instance_reading import read_instance
 from erpplan.tables.mapping import SourceMapping, TableRequest
 from erpplan.tables.schema import Column, Table
 from erpplan.tables.settings import Settings
@@ -17,5 +19,7 @@ __all__ = [
     "TableRequest",
     "Tables",
     "decimal_text",
+    "instance_text",
+    "read_instance",
     "validate",
 ]
