@@ -1,0 +1,42 @@
+"""`erpplan explain`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from erpplan.cli.parameters import MappingFile, ProblemName, SettingPairs, SkipBadRows, Source, parse_pairs
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(explain)
+
+
+def explain(
+    source: Source,
+    plan: Annotated[Path, typer.Argument(metavar="PLAN_DIR", help="A plan's folder or workbook.", show_default=False)],
+    item: Annotated[str, typer.Argument(metavar="ITEM", help="The item's id.", show_default=False)],
+    problem: ProblemName = None,
+    settings: SettingPairs = None,
+    mapping: MappingFile = None,
+    skip_bad_rows: SkipBadRows = False,
+    target: Annotated[
+        str | None, typer.Option("--target", metavar="TARGET", help="Count the approved and released orders here.")
+    ] = None,
+) -> None:
+    """Say why a plan buys what it does of one item."""
+    from erpplan.explaining.item import explain_item
+    from erpplan.location import Location
+    from erpplan.planning.history import committed_lines
+    from erpplan.planning.plan_files import read_plan
+    from erpplan.planning.reading import read_case
+    from erpplan.planning.request import Request
+    from erpplan.planning.verification import as_planned
+    from erpplan.registry import installed
+    from erpplan.tables.mapping import load_mapping
+
+    stored, rules = read_plan(plan), load_mapping(mapping)
+    request = Request(problem or stored.problem, settings=parse_pairs("--set", settings), skip_bad_rows=skip_bad_rows)
+    case = as_planned(read_case(installed(), Location(source), rules, request), stored)
+    committed = None if target is None else committed_lines(Location(target), rules, case)
+    print(explain_item(case, stored, item, committed))

@@ -1,0 +1,37 @@
+"""The reasons for a budget plan's lines."""
+
+import pandas as pd
+
+from erpplan.arrays import Bools, Ints, take
+from erpplan.explaining.reasons import Reasons
+from erpplan.explaining.rivals import Bought, find_rivals, say_rivals, say_sole_supplier
+from erpplan.explaining.terms import say_shared_order, say_terms
+from erpplan.explaining.words import names, quantities
+from erpplan.problems.budget.kind import BudgetKind
+from erpplan.problems.market.check import TOLERANCE
+
+
+def explain(kind: BudgetKind, rows: pd.DataFrame, schedule: pd.DataFrame) -> Reasons:
+    problem, fills, reasons = kind.problem, kind.decisions(rows, schedule), Reasons(len(rows))
+    offers, wanted = problem.market.offers, take(problem.requisitions, fills.requisition)
+    valid_today = offers.unexpired & (offers.first_day == offers.lead_days)
+
+    def is_valid(line: Ints, offer: Ints) -> Bools:
+        return valid_today[offer]
+
+    currency = kind.tables.settings.currency
+    bought = Bought(
+        problem.market, fills.offer, fills.quantity, wanted.quantity, wanted.fund, is_valid, currency, False
+    )
+    requisition, fund = names(fills.requisition, problem.requisitions.name), names(wanted.fund, problem.funds.name)
+    template = "Fills requisition {} for {}, from fund {}."
+    reasons.say(fills.quantity > 0, template, requisition, quantities(wanted.quantity), fund)
+    spare = fills.quantity - wanted.quantity
+    reasons.say(spare > TOLERANCE, " That is {} more than asked for.", quantities(spare))
+    say_terms(reasons, bought)
+    say_shared_order(reasons, bought)
+    rivals, sole = find_rivals(bought), say_sole_supplier(reasons, bought)
+    reasons.say(~sole & ~rivals.found, " No other supplier has a valid offer for that many.")
+    say_rivals(reasons, bought, rivals)
+    reasons.say(rivals.cheaper, " for this line alone.")
+    return reasons

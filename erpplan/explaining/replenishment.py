@@ -1,0 +1,70 @@
+"""The reasons for a replenishment plan's lines."""
+
+import numpy as np
+import pandas as pd
+
+from erpplan.arrays import Bools, Ints
+from erpplan.explaining.coverage import Coverage, find_coverage
+from erpplan.explaining.deliveries import Deliveries
+from erpplan.explaining.pegging import say_each
+from erpplan.explaining.reasons import Reasons
+from erpplan.explaining.terms import say_shared_order, say_terms
+from erpplan.explaining.words import Shown, dates, money, quantities
+from erpplan.problems.market.check import TOLERANCE
+from erpplan.problems.market.model import Purchases
+from erpplan.problems.replenishment.kind import ReplenishmentKind
+from erpplan.problems.replenishment.model import Replenishment
+
+
+def explain(kind: ReplenishmentKind, rows: pd.DataFrame, schedule: pd.DataFrame) -> Reasons:
+    problem, lines, reasons = kind.problem, kind.decisions(rows, schedule), Reasons(len(rows))
+    coverage = find_coverage(kind, lines)
+    deliveries = Deliveries(problem.market, lines, kind.tables.settings.currency)
+    serves, due = coverage.cover.rows > 0, np.append(coverage.needs.time, 0)
+    first_due, last_due = due[coverage.cover.first], due[coverage.cover.after - 1]
+    _say_cover(reasons, coverage, problem, first_due, last_due)
+    reasons.say(serves & (first_due < lines.day), " Some of that demand has to wait for it.")
+    is_set = say_terms(reasons, deliveries.bought)
+    period = problem.market.calendar.period
+    is_early = serves & (period[first_due] > period[lines.day]) & (coverage.safety <= TOLERANCE)
+    deliveries.say_timing(reasons, is_early, first_due)
+    _say_gathering(reasons, deliveries, serves & ~is_set & (period[last_due] > period[first_due]))
+    deliveries.say_full_limit(reasons)
+    if "storage" in problem.terms:
+        reasons.say(_fills_storage(problem, lines), " Storage has room for no more on that day.")
+    say_shared_order(reasons, deliveries.bought)
+    deliveries.say_supplier(reasons)
+    return reasons
+
+
+def _say_cover(reasons: Reasons, coverage: Coverage, problem: Replenishment, first_due: Ints, last_due: Ints) -> None:
+    cover, as_of = coverage.cover, problem.market.calendar.as_of
+    references_before = np.append(0, np.cumsum(coverage.reference != ""))
+    serves, is_named = cover.rows > 0, references_before[cover.after] > references_before[cover.first]
+    reasons.say(serves & ~is_named, "Covers demand of {}", quantities(cover.quantity))
+    reasons.say(is_named, "Covers")
+    number, references = pd.factorize(coverage.reference)
+    named = cover._replace(after=np.where(is_named, cover.after, cover.first))
+    say_each(reasons, coverage.needs, named, Shown(number, lambda row: references[row] or "other demand"))
+    reasons.say(serves & (first_due == last_due), ", due {}.", dates(first_due, as_of))
+    reasons.say(serves & (first_due < last_due), ", due {} to {}.", dates(first_due, as_of), dates(last_due, as_of))
+    refills, spares = coverage.safety > TOLERANCE, coverage.spare > TOLERANCE
+    reasons.say(refills & serves, " Adds {} to safety stock.", quantities(coverage.safety))
+    reasons.say(refills & ~serves, "Adds {} to safety stock.", quantities(coverage.safety))
+    reasons.say(~refills & ~serves, "Covers no demand inside the horizon.")
+    reasons.say(spares & (refills | serves), " Leaves {} over at the horizon's end.", quantities(coverage.spare))
+
+
+def _say_gathering(reasons: Reasons, deliveries: Deliveries, spans_periods: Bools) -> None:
+    market, bought = deliveries.market, deliveries.bought
+    fixed = market.offers.line_cost[bought.offer] + market.suppliers.order_cost[bought.supplier]
+    template = " Buys for several dates at once, as a delivery of its own costs {}{}."
+    is_said = spans_periods & (fixed > 0) & ((bought.order_size == 1) | (market.offers.line_cost[bought.offer] > 0))
+    reasons.say(is_said, template, money(fixed), f" {bought.currency}".rstrip())
+
+
+def _fills_storage(problem: Replenishment, lines: Purchases) -> Bools:
+    offers, stock = problem.market.offers, problem.stock(lines)
+    item, free = offers.item[lines.offer], problem.storage - problem.storage_use(stock)
+    on_hand = stock[item, lines.day] + problem.items.demand[item, lines.day] >= 0
+    return on_hand & (offers.step[lines.offer] * problem.items.volume[item] > free[lines.day] + TOLERANCE)

@@ -1,0 +1,146 @@
+"""Puts the page together. Words and figures are set here; long lists and charts are drawn by static/*.js."""
+
+from base64 import b64encode
+from dataclasses import dataclass
+from functools import cache
+from hashlib import sha256
+from importlib.resources import files
+from typing import Any
+
+import pandas as pd
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from erpplan.explaining.changes import count_changes, find_changes
+from erpplan.explaining.words import counted, money_text, quantity_text
+from erpplan.planning.result import Result
+from erpplan.report import verdict
+from erpplan.report.packing import packed, reasons_data, table
+from erpplan.report.urgency import KINDS, by_urgency
+
+_SCRIPTS = (
+    "data",
+    "format",
+    "dom",
+    "lists",
+    "charts",
+    "orders",
+    "exceptions",
+    "changes",
+    "stock",
+    "use",
+    "gantt",
+    "main",
+)
+_STYLES = ("frame", "lists", "figures", "phone", "print")
+_LINE_COLUMNS = (
+    *("order_id", "site", "supplier", "order_date", "delivery_date", "currency", "fund"),
+    *("item", "requisition", "quantity", "unit", "stock_quantity", "unit_price", "amount"),
+)
+MOST_CHANGES = 5000
+MOST_WITHOUT_SCRIPTS = 200
+
+
+@dataclass(frozen=True)
+class Earlier:
+    """The last run's plan."""
+
+    lines: pd.DataFrame
+    name: str
+    cost: float | None = None
+
+
+def render_report(result: Result, earlier: Earlier | None = None) -> str:
+    lines, exceptions = result.lines, by_urgency(result.exceptions)
+    is_today = lines["order_date"] <= pd.Timestamp(result.as_of)
+    changes = None if earlier is None else find_changes(earlier.lines, lines)
+    parts = verdict.cost_parts(result.cost, result.baseline.cost)
+    data = {
+        "asOf": pd.Timestamp(result.as_of).timestamp() * 1000,
+        "currency": result.currency,
+        "lines": table(lines[list(_LINE_COLUMNS)]),
+        "orders": table(_order_values(result)),
+        "reasons": reasons_data(result._reasons, lines["reason"].to_numpy(object)),
+        "names": {name: _names(result, name) for name in ("item", "supplier")},
+        "exceptions": table(exceptions),
+        "kinds": {name: kind._asdict() for name, kind in KINDS.items()},
+        "savings": [[part.name, part.saving] for part in parts],
+        "changes": None if changes is None else table(changes.head(MOST_CHANGES)),
+        **_problem_data(result),
+    }
+    script = _script()
+    return (
+        _templates()
+        .get_template("report.html")
+        .render(
+            result=result,
+            summary=result.summary(),
+            today=lines[is_today],
+            next_order=lines["order_date"][~is_today].min() if not is_today.all() else None,
+            exceptions=exceptions,
+            urgent=int(exceptions["kind"].isin([name for name, kind in KINDS.items() if kind.level == "urgent"]).sum()),
+            saving=verdict.saving(result),
+            proof=verdict.proof(result),
+            parts=parts,
+            earlier=earlier,
+            changes={} if changes is None else count_changes(changes),
+            has={name for name, value in data.items() if value and (name != "limits" or value["length"])},
+            most_changes=MOST_CHANGES,
+            most_rows=MOST_WITHOUT_SCRIPTS,
+            data=packed(data),
+            style="\n".join(_asset(f"static/{name}.css") for name in _STYLES),
+            script=script,
+            script_hash=b64encode(sha256(script.encode()).digest()).decode(),
+        )
+    )
+
+
+def _problem_data(result: Result) -> dict[str, Any]:
+    # Imported late, so that a run loads only its own problem.
+    if result.problem == "replenishment":
+        from erpplan.report.stock import replenishment_data
+
+        return replenishment_data(result._sites)
+    if result.problem == "budget":
+        from erpplan.report.funds import budget_data
+
+        return budget_data(result._sites[0], result._extra_tables.get("frontier"))
+    from erpplan.report.gantt import schedule_data
+
+    return schedule_data(result._sites[0])
+
+
+def _order_values(result: Result) -> pd.DataFrame:
+    """In the company's currency, by order as first met: its `value`, of which line and order costs are `fixed`."""
+    lines, rates = result.lines, result._sites[0].kind.tables["rates"]
+    rate = lines["currency"].map({**dict(zip(rates["currency"], rates["rate"], strict=True)), result.currency: 1.0})
+    values = pd.DataFrame({"value": lines["spend"], "fixed": lines["spend"] - lines["amount"] * rate})
+    return values.groupby(lines["order_id"], sort=False).sum().round(2)
+
+
+def _names(result: Result, key: str) -> list[list[str]]:
+    rows = pd.concat(site.kind.tables[f"{key}s"][[key, "name"]] for site in result._sites)
+    return rows[(rows["name"] != "") & (rows["name"] != rows[key])].drop_duplicates(key).to_numpy().tolist()
+
+
+def _asset(path: str) -> str:
+    return (files("erpplan.report") / path).read_text(encoding="utf-8")
+
+
+@cache
+def _script() -> str:
+    own = "\n".join(_asset(f"static/{name}.js") for name in _SCRIPTS)
+    return f'{_asset("vendor/chart.umd.min.js")}\n(() => {{\n"use strict";\n{own}}})();\n'
+
+
+@cache
+def _templates() -> Environment:
+    templates = Environment(
+        loader=PackageLoader("erpplan.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.filters |= {"money": money_text, "quantity": quantity_text, "counted": counted}
+    templates.filters["long_date"] = lambda day: f"{day:%A} {day.day} {day:%B %Y}"
+    return templates

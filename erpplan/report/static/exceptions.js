@@ -1,0 +1,26 @@
+// The exceptions, which come sorted by urgency.
+
+const kindOf = (name) => plan.kinds[name] ?? { label: name, level: "check" };
+
+function drawException(row, withItem = true) {
+  const { kind, item, site, date: when, message } = plan.exceptions;
+  const { label, level } = kindOf(kind[row]);
+  const subject = withItem && item[row] && itemLink(item[row], site[row]);
+  return make(
+    "div.entry",
+    make(`span.badge.${level}`, label),
+    make("span.name", subject, make("small.after", joined(site[row], date(when[row])))),
+    make("p", message[row]),
+  );
+}
+
+function showExceptions(section) {
+  const { kind, item, site, message } = plan.exceptions;
+  showSearchable(section, {
+    rows: rowsOf(plan.exceptions),
+    testsFor: (word) => [holding(item, word, plan.names.item), holding(site, word), holding(message, word)],
+    kinds: { of: (row) => kind[row], label: (name) => kindOf(name).label },
+    draw: (row) => drawException(row),
+    first: 8,
+  });
+}
