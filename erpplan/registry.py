@@ -14,7 +14,7 @@ from typing import Any
 import pluggy
 
 from erpplan.errors import InputError
-from erpplan.hookspecs import API_VERSION, solvers, sources, targets
+from erpplan.hookspecs import API_VERSION, snapshots, solvers, sources, targets
 from erpplan.location import Location, redact
 from erpplan.processes.trial_import import TrialImport
 from erpplan.solving.solver import Solver, check_declaration
@@ -166,7 +166,7 @@ def register(name: str, module: object) -> Adapter:
         found = "no ERPPLAN_API" if declared is None else f"ERPPLAN_API = {declared!r}"
         raise ValueError(f"it declares {found}, but this erpplan has API version {API_VERSION}")
     manager = pluggy.PluginManager("erpplan")
-    for specifications in (solvers, sources, targets):
+    for specifications in (solvers, sources, targets, snapshots):
         manager.add_hookspecs(specifications)
     manager.register(module, name)
     manager.check_pending()

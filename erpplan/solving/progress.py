@@ -1,6 +1,7 @@
 """How a run tells whoever is watching what it is doing."""
 
 from erpplan.problems.base import Evaluation
+from erpplan.solving.clock import Clock
 
 
 class Progress:
@@ -11,6 +12,9 @@ class Progress:
 
     def compiling(self) -> None:
         """Code is being compiled; called once for each function."""
+
+    def solving(self, start: Evaluation, clock: Clock) -> None:
+        """A solver is about to start on a site, from this plan."""
 
     def improved(self, best: Evaluation, bound: float | None) -> None:
         """The best checked plan or the bound has changed."""

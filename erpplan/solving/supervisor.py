@@ -19,6 +19,8 @@ LEAST_SHARE_FOR_FALLBACK = 0.25
 def supervise(task: Task) -> CheckedPlan:
     """The solver's best checked plan; after Ctrl-C or a fallback, the best known."""
     allowed, name = task.deadline - task.clock.elapsed, task.solver.name
+    if task.watched:
+        task.progress.solving(task.incumbent.start.evaluation, task.clock)
     with task.clock.catching_interrupts():
         failure = _attempt(task)
         reported, start = task.incumbent.reported, task.incumbent.start

@@ -1,0 +1,90 @@
+"""Runs each solver, one run at a time, and notes when its plan got better."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from erpplan.errors import InputError, SolverError
+from erpplan.planning.planner import Planner
+from erpplan.planning.reading import Case
+from erpplan.planning.request import Request
+from erpplan.problems.base import Evaluation
+from erpplan.registry import Registry
+from erpplan.solving.clock import Clock
+from erpplan.solving.progress import Progress
+
+
+@dataclass(frozen=True)
+class BenchRun:
+    case: str
+    solver: str
+    seed: int
+    evaluation: Evaluation | None = None
+    """None if the run failed."""
+    bound: float | None = None
+    seconds: float | None = None
+    trace: tuple[tuple[float, float], ...] = ()
+    """Seconds, and the objective from then on."""
+    notes: tuple[str, ...] = ()
+    """Why it failed, or its warnings."""
+
+    @property
+    def gap(self) -> float | None:
+        return None if self.evaluation is None or self.bound is None else self.evaluation.gap(self.bound)
+
+
+class _Recorder(Progress):
+    def __init__(self, shown: Progress) -> None:
+        self._shown = shown
+        self.clock = Clock()
+        self._start = self._site_best = 0.0
+        self._changes: list[tuple[float, float]] = []
+
+    def compiling(self) -> None:
+        self._shown.compiling()
+
+    def solving(self, start: Evaluation, clock: Clock) -> None:
+        self.clock, self._site_best = clock, start.objective
+        self._start += start.objective
+        self._changes.append((clock.elapsed, 0.0))
+
+    def improved(self, best: Evaluation, bound: float | None) -> None:
+        if best.objective != self._site_best:
+            self._changes.append((self.clock.elapsed, best.objective - self._site_best))
+            self._site_best = best.objective
+
+    def trace(self) -> Iterator[tuple[float, float]]:
+        """Summed over the sites; one that is still waiting counts with the plan that it will start from."""
+        objective = self._start
+        for seconds, change in self._changes:
+            objective += change
+            yield seconds, objective
+
+
+def run_all(
+    registry: Registry, cases: Mapping[str, Case], requests: Sequence[Request], seeds: int, progress: Progress
+) -> Iterator[BenchRun]:
+    """Ctrl-C ends the series, and leaves out the run that it cut short."""
+    todo = [(name, replace(each, seed=seed)) for name in cases for each in requests for seed in range(seeds)]
+    for number, (name, request) in enumerate(todo, 1):
+        progress.stage(f"run {number} of {len(todo)}: {request.solver} on {name}, seed {request.seed}")
+        recorder = _Recorder(progress)
+        try:
+            run = _run(registry, name, cases[name], request, recorder)
+        except KeyboardInterrupt:
+            recorder.clock.interrupted.set()
+        if recorder.clock.interrupted.is_set():
+            progress.warn(f"interrupted after {number - 1} of {len(todo)} runs")
+            return
+        for note in run.notes:
+            progress.warn(f"{name}, seed {request.seed}: {note}")
+        yield run
+
+
+def _run(registry: Registry, name: str, case: Case, request: Request, recorder: _Recorder) -> BenchRun:
+    try:
+        result = Planner(registry, request, recorder).plan(case)
+    except (InputError, SolverError) as error:
+        return BenchRun(name, request.solver, request.seed, notes=(str(error),))
+    trace = (*recorder.trace(), (result.seconds, result.objective))
+    notes = tuple(text for text in result.warnings if text not in case.tables.warnings)
+    return BenchRun(name, request.solver, request.seed, result.evaluation, result.bound, result.seconds, trace, notes)

@@ -1,0 +1,109 @@
+"""Small random cases with exactly the terms asked for, each drawn so that it matters."""
+
+from collections.abc import Collection
+from random import Random
+
+from erpplan.generators.draft import WEEKDAYS, Draft, Frames, day, hour
+
+DAYS = 14
+SUPPLIERS = ("S0", "S1", "S2")
+
+
+def sample_case(problem: str, terms: Collection[str] = (), *, seed: int = 0, size: int = 3) -> Frames:
+    """The tables of a case that uses `terms` and no others. `size` counts its items or jobs."""
+    random = Random(f"{problem} {seed}")
+    period = ("day", "week")[seed % 2]
+    case = Draft(horizon_days=DAYS, period=period, working_days=WEEKDAYS, time_unit="hour")
+    for supplier in SUPPLIERS:
+        case.add("suppliers", supplier=supplier, order_cost=random.randint(20, 90) * ("order_cost" in terms))
+    {"replenishment": _stocking, "budget": _budget, "bids": _bids, "production": _production}[problem](
+        case, random, terms, size
+    )
+    return case.frames()
+
+
+def _stocking(case: Draft, random: Random, terms: Collection[str], size: int) -> None:
+    items = [f"I{number}" for number in range(size)]
+    for item in items:
+        safety_stock = random.randint(5, 15) * ("safety_stock" in terms)
+        case.add("items", item=item, holding_cost=random.choice([0.02, 0.1, 0.4]), safety_stock=safety_stock)
+        case.add("stock", item=item, quantity=random.randint(0, 25))
+        case.demand(item, [random.randint(5, 30) * (number % 2) for number in range(DAYS)])
+    _add_market(case, random, terms, items)
+    if "limits" in terms:
+        for first in range(0, DAYS, 2):
+            case.add("limits", resource="dock", amount=19 * size, valid_from=day(first), valid_to=day(first + 1))
+    if "storage" in terms:
+        case.add("storage", capacity=30 * size)
+
+
+def _add_market(case: Draft, random: Random, terms: Collection[str], items: list[str]) -> None:
+    for item in items:
+        price = random.randint(5, 20)
+        for rank, supplier in enumerate(random.sample(SUPPLIERS, 2)):
+            chosen = {
+                "line_cost": random.randint(10, 60),
+                "min_qty": random.randint(32, 45),
+                "max_qty": 48 if "min_qty" in terms else random.randint(9, 14),
+                "multiple": random.choice([4, 6]),
+            }
+            used = {column: value for column, value in chosen.items() if column in terms}
+            case.offer(item, supplier, round(price * (1 + 0.1 * rank), 2), lead_days=2 - 2 * rank, **used)
+        if "limits" in terms:
+            case.add("resource_usage", resource="dock", item=item, per_unit=1, per_line=2)
+    if "rebates" in terms:
+        for supplier in SUPPLIERS:
+            case.add("rebates", supplier=supplier, threshold=random.randint(100, 600), rate=0.2)
+
+
+def _budget(case: Draft, random: Random, terms: Collection[str], size: int) -> None:
+    items = [f"I{number}" for number in range(4 * size)]
+    case.add("settings", name="cost_weight", value=int("cost_weight" in terms))
+    for number, item in enumerate(items):
+        case.add("items", item=item)
+        wanted = {"quantity": random.randint(3, 18), "priority": random.randint(2, 9) if "priority" in terms else 1}
+        case.add("requisitions", requisition=f"R{number}", fund=f"F{number % 2}", item=item, **wanted)
+    for fund in ("F0", "F1"):
+        case.add("funds", fund=fund, amount=size * (500 if "min_qty" in terms else 150))
+    _add_market(case, random, terms, items)
+
+
+def _add_shop(case: Draft, random: Random, terms: Collection[str], size: int) -> list[tuple[str, str, int]]:
+    """Returns each need for bought material: its operation, item and quantity."""
+    needs = []
+    for item in ("I0", "I1"):
+        case.add("items", item=item, holding_cost=random.choice([0.1, 0.5]))
+    for job in range(size):
+        for step in range(2):
+            name, machine = f"J{job}-{step}", (job + step) % 2 * ("several_machines" in terms)
+            # A second step is due first, so that ignoring what it waits for is tempting.
+            timing = {"duration": random.randint(4, 20), "due": hour(random.randint(60, 120) - 40 * step)}
+            case.add("operations", operation=name, machine=f"M{machine}", late_cost=random.randint(1, 9), **timing)
+            needs.append((name, f"I{step}", random.randint(2, 9)))
+            case.add("consumes", operation=name, item=f"I{step}", quantity=needs[-1][2])
+        if "precedences" in terms:
+            case.add("precedences", predecessor=f"J{job}-0", successor=f"J{job}-1", lag=random.randint(0, 6))
+    if "produces" in terms:
+        case.add("items", item="part", holding_cost=0)
+        case.add("produces", operation="J0-0", item="part", quantity=1, delay=3)
+        case.add("consumes", operation="J1-1", item="part", quantity=1)
+    if "supply" in terms:
+        case.add("stock", item="I0", quantity=6)
+        case.add("open_orders", item="I1", due_date=day(2), quantity=8)
+    return needs
+
+
+def _bids(case: Draft, random: Random, terms: Collection[str], size: int) -> None:
+    for operation, item, quantity in _add_shop(case, random, terms, size):
+        for rank, supplier in enumerate(SUPPLIERS):
+            shared = "shared_bids" in terms and rank == 0
+            bid = {"price": random.randint(10, 60), "delivery": day(random.randint(0, 5)), "quantity": quantity}
+            name, reserved = f"{operation}-{supplier}", "" if shared else operation
+            case.add("bids", bid=name, supplier=supplier, item=item, operation=reserved, **bid)
+
+
+def _production(case: Draft, random: Random, terms: Collection[str], size: int) -> None:
+    _add_shop(case, random, terms, size)
+    _add_market(case, random, terms, ["I0", "I1"])
+    if "limits" in terms:
+        case.add("limits", resource="dock", amount=5 * size, valid_to=day(2))

@@ -1,0 +1,86 @@
+import time
+
+import pytest
+
+import erpplan
+from erpplan.planning.planner import Planner
+from erpplan.planning.reading import case_from
+from erpplan.planning.request import Request
+from erpplan.registry import allowing, installed
+from erpplan.solving import clock, pool
+from erpplan.solving.precompiling import compile_everything
+from erpplan.solving.progress import Progress
+from tests.support.plugins import BEST_COST, TWO_ORDERS, solver_source
+
+# The sleep makes one compilation outlast the time limit and its grace, on any machine.
+SLOW_KERNEL = """
+import numba.extending
+from erpplan.toolkit import kernel
+
+def eight(): ...
+
+@numba.extending.overload(eight)
+def _():
+    time.sleep(float(os.environ.pop("SECONDS_TO_COMPILE", 0)))
+    return lambda: 8
+
+@kernel
+def quantity():
+    return eight()
+
+Rogue.prepare = lambda self, problem_name: os.environ.get("COMPILE_EARLY") and quantity()
+"""
+
+
+class Announcements(Progress):
+    count = 0
+
+    def compiling(self):
+        self.count += 1
+
+
+def run(time_limit):
+    pool.retire()
+    request, heard = Request(solver="rogue", time_limit=time_limit), Announcements()
+    return Planner(installed(), request, heard).plan(case_from(TWO_ORDERS, request)), heard.count
+
+
+def test_compilation_is_announced_not_timed_and_cached_from_a_read_only_install(install_plugin, tmp_path, monkeypatch):
+    erpplan.plan(TWO_ORDERS, solver="mrp")
+    install_plugin("rogue", solver_source("return order(quantity())") + SLOW_KERNEL)
+    # A file in the folder's place stops even the superuser from writing there.
+    (tmp_path / "site/__pycache__").touch()
+    monkeypatch.delenv("NUMBA_CACHE_DIR", raising=False)
+    for variable in ("XDG_CACHE_HOME", "HOME"):
+        monkeypatch.setenv(variable, str(tmp_path / "home"))
+    monkeypatch.setenv("SECONDS_TO_COMPILE", "3")
+    result, announcements = run(time_limit=0.5)
+    assert (result.objective, result.warnings) == (pytest.approx(BEST_COST), ())
+    assert announcements > 0
+    assert list((tmp_path / "home").rglob("*quantity*.nbc"))
+    assert run(time_limit=60)[1] == 0
+
+
+def test_compiling_ahead_leaves_nothing_to_a_run(install_plugin, monkeypatch):
+    install_plugin("rogue", solver_source("return order(quantity())") + SLOW_KERNEL)
+    monkeypatch.setenv("COMPILE_EARLY", "yes")
+    heard = Announcements()
+    with allowing(["rogue"]) as registry:
+        assert compile_everything(registry, heard) == []
+    assert heard.count > 0
+    assert run(time_limit=60)[1] == 0
+
+
+def test_the_clock_stands_still_for_a_while_but_not_for_ever(monkeypatch):
+    now = [0.0]
+    monkeypatch.setattr(time, "monotonic", lambda: now[0])
+    watch = clock.Clock()
+    now[0] += 1
+    with watch.paused():
+        now[0] += clock.LOADING - 1
+        assert watch.elapsed == 1
+        now[0] += 3
+        assert watch.elapsed == 3
+    watch.hold("a solver's process", 10 * clock.MOST_SECONDS_STILL)
+    now[0] += clock.MOST_SECONDS_STILL
+    assert watch.elapsed == 3 + clock.LOADING
