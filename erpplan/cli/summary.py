@@ -1,9 +1,11 @@
 """The few lines with which a run ends."""
 
+from erpplan.planning.job import Completed, Job
 from erpplan.planning.result import Result
 
 
-def summary_text(result: Result) -> str:
+def summary_text(done: Completed, job: Job) -> str:
+    result = done.result
     facts, plan = result.summary(), result.evaluation
     rows = {
         "Plan": f"{result.problem} as of {result.as_of}, by {result.solver} in {result.seconds:.1f} s",
@@ -16,6 +18,10 @@ def summary_text(result: Result) -> str:
     }
     if beyond := _counts(facts["rows_beyond_horizon"]):
         rows["Left out"] = f"rows beyond the horizon: {beyond}"
+    if done.changes is not None:
+        rows["Changes"] = str(done.changes)
+    places = " and ".join(str(place) for place in (job.out, job.target) if place is not None)
+    rows["Written"] = f"to {places}" if places else "nowhere; add --out DIR or --write TARGET"
     return "\n".join(f"{name:<12}{text}" for name, text in rows.items())
 
 

@@ -18,6 +18,7 @@ from erpplan.orders.rows import (
     empty_rows,
     joined,
 )
+from erpplan.planning.bad_rows import bad_row_exceptions
 from erpplan.planning.reading import Case
 from erpplan.planning.request import Request
 from erpplan.planning.result import Result, SitePlan, total_of
@@ -25,11 +26,12 @@ from erpplan.problems.base import Problem
 from erpplan.problems.kinds import Kind, kind_of
 from erpplan.registry import Registry
 from erpplan.solving.clock import Clock
-from erpplan.solving.context import Task
 from erpplan.solving.incumbent import CheckedPlan, Incumbent
+from erpplan.solving.pool import start_early
 from erpplan.solving.progress import Progress
 from erpplan.solving.solver import Solver, parse_options, unhandled_terms
 from erpplan.solving.supervisor import supervise
+from erpplan.solving.task import Task
 
 PLAIN_RULE, EARLIER_PROPOSALS = "mrp", "earlier proposals"
 
@@ -61,6 +63,7 @@ class Planner:
         self._solver = registry.solver(request.solver)
         self._options = parse_options(self._solver, request.options)
         self._warnings: list[str] = []
+        start_early()
 
     def plan(self, case: Case, history: History | None = None) -> Result:
         if self._request.frontier and case.problem != "budget":
@@ -70,7 +73,7 @@ class Planner:
         clock = Clock()
         self._warnings = []
         self._progress.stage(f"building the {case.problem} problem")
-        with clock.pausing_for_compilation(self._progress.compiling):
+        with clock.pausing_for_compilation(self._progress.compiling), clock.catching_interrupts():
             kinds = build_sites(case, history.committed)
             for text in (*case.tables.warnings, *(text for kind in kinds.values() for text in kind.warnings)):
                 self._warn(text)
@@ -102,6 +105,7 @@ class Planner:
             gap=gap,
             progress=self._progress,
             warn=self._warn,
+            fall_back=self._request.fall_back,
         )
 
     def _frontier(self, plan: SitePlan, clock: Clock) -> pd.DataFrame:
@@ -128,7 +132,7 @@ class Planner:
         earlier = _earlier_plan(kind, history.proposed[history.proposed["site"] == site], history.schedule)
         start = earlier if earlier and not baseline.evaluation.better_than(earlier.evaluation) else baseline
         self._progress.stage(f"solving {f'site {site} ' if site else ''}with {self._solver.name}")
-        task = self._task(problem, start, clock, deadline, kind.tables.settings.gap)
+        task = replace(self._task(problem, start, clock, deadline, kind.tables.settings.gap), kind=kind)
         plan = _polished(problem, supervise(task))
         if baseline.evaluation.better_than(plan.evaluation):
             self._warn(f"the plan from {self._solver.name} is worse than the plain rule's")
@@ -148,7 +152,7 @@ class Planner:
         seconds = clock.elapsed
         self._progress.stage("explaining the plan")
         sites = sorted(sites, key=lambda plan: plan.site)
-        lines, exceptions = [], [history.exceptions]
+        lines, exceptions = [], [history.exceptions, bad_row_exceptions(case.tables)]
         for number, plan in enumerate(sites):
             own = plan.kind.lines(plan.decisions)
             lines.append(own.assign(site=plan.site, order_id=f"{number} " + own["order_id"]))

@@ -22,6 +22,8 @@ class Request:
     workers: int | None = None
     skip_bad_rows: bool = False
     frontier: bool = False
+    fall_back: bool = False
+    """If the solver fails with no plan, let another take over."""
 
     def __post_init__(self) -> None:
         if self.time_limit is not None and not 0 <= self.time_limit < math.inf:

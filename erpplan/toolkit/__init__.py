@@ -1,7 +1,41 @@
-"""Helpers that solvers share. Importing this loads Numba, so do it inside `prepare` or `solve`."""
+"""Helpers that solvers share. Importing this loads Numba and HiGHS, so do it inside `prepare` or `solve`."""
 
 from erpplan.arrays import Bools, Floats, Ints, ranges, sum_by, take
 from erpplan.compiling import kernel
+from erpplan.problems.replenishment.recombine import linked_groups, recombine
+from erpplan.toolkit.deliveries import Deliveries
+from erpplan.toolkit.exact.couplings import highest_volumes
+from erpplan.toolkit.exact.model import ReplenishmentModel
+from erpplan.toolkit.exact.neighbourhoods import search_neighbourhoods, solve_part, solve_whole, try_report
 from erpplan.toolkit.linear_model import LinearModel, MipResult, solve_mip
+from erpplan.toolkit.lot_sizing.arrays import Prices, Schedules
+from erpplan.toolkit.lot_sizing.order_search import OrderSearch
+from erpplan.toolkit.lot_sizing.sizer import LotSizer
+from erpplan.toolkit.warm_up import compile_lot_sizing
 
-__all__ = ["Bools", "Floats", "Ints", "LinearModel", "MipResult", "kernel", "ranges", "solve_mip", "sum_by", "take"]
+__all__ = [
+    "Bools",
+    "Deliveries",
+    "Floats",
+    "Ints",
+    "LinearModel",
+    "LotSizer",
+    "MipResult",
+    "OrderSearch",
+    "Prices",
+    "ReplenishmentModel",
+    "Schedules",
+    "compile_lot_sizing",
+    "highest_volumes",
+    "kernel",
+    "linked_groups",
+    "ranges",
+    "recombine",
+    "search_neighbourhoods",
+    "solve_mip",
+    "solve_part",
+    "solve_whole",
+    "sum_by",
+    "take",
+    "try_report",
+]

@@ -1,6 +1,7 @@
 """Builds a linear model from whole arrays, and solves it on HiGHS under a deadline."""
 
 import math
+import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -101,9 +102,12 @@ def solve_mip(
     for name, value in {**limit, **(options or {})}.items():
         if highs.setOptionValue(name, value) == highspy.HighsStatus.kError:
             raise ValueError(f"HiGHS refused the option {name} = {value!r}")
+    if start is not None and np.isnan(start).any():
+        began = time.monotonic()
+        start = _completed(highs, start)
+        highs.setOptionValue("time_limit", max(0.0, seconds - (time.monotonic() - began)))
     if start is not None:
-        known = np.flatnonzero(~np.isnan(start))
-        highs.setSolution(len(known), known.astype(np.int32), start[known])
+        highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
 
     def poll(event: Any) -> None:
         if on_bound:
@@ -129,3 +133,16 @@ def solve_mip(
     elif status == states.kOptimal:
         bound = info.objective_function_value
     return MipResult(np.array(highs.getSolution().col_value) if found else None, bound, status == states.kOptimal)
+
+
+def _completed(highs: Any, start: Floats) -> Floats | None:
+    """HiGHS can do this itself, but would pass off the bounds of that smaller search as the model's."""
+    known = np.flatnonzero(~np.isnan(start)).astype(np.int32)
+    _, _, _, lower, upper, _ = highs.getCols(len(known), known)
+    highs.changeColsBounds(len(known), known, start[known], start[known])
+    highs.run()
+    found = highs.getInfo().primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
+    values = np.array(highs.getSolution().col_value) if found else None
+    highs.changeColsBounds(len(known), known, lower, upper)
+    highs.clearSolver()
+    return values

@@ -36,10 +36,13 @@ def plan(
     raw_csv: RawCsv = False,
 ) -> None:
     """Plan purchases. Ctrl-C keeps the best checked plan so far."""
+    from erpplan.solving.pool import start_early
+
+    start_early()
     from erpplan.cli.progress import shown_progress
     from erpplan.cli.summary import summary_text
     from erpplan.location import Location
-    from erpplan.planning.job import Job, run_job
+    from erpplan.planning.job import Job, perform
     from erpplan.planning.request import Request
     from erpplan.registry import installed
     from erpplan.tables.mapping import load_mapping
@@ -59,7 +62,5 @@ def plan(
     target = None if write is None else Location(write)
     job = Job(Location(source), request, load_mapping(mapping), out, target, raw_csv)
     with shown_progress() as progress:
-        result = run_job(installed(), job, progress)
-    print(summary_text(result))
-    places = " and ".join(str(place) for place in (out, target) if place is not None)
-    print(f"{'Written':<12}{f'to {places}' if places else 'nowhere; add --out DIR or --write TARGET'}")
+        done = perform(installed(), job, progress)
+    print(summary_text(done, job))

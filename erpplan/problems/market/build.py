@@ -58,12 +58,6 @@ def build_catalogue(tables: Tables, committed: pd.DataFrame) -> Catalogue:
         _usage(tables, rows, offers, limits),
         _rebates(tables, committed, suppliers, calendar),
     )
-    top_rate = np.zeros(len(suppliers))
-    np.maximum.at(top_rate, market.rebates.supplier, market.rebates.rate)
-    pays_to_buy = top_rate[offers.supplier] * offers.rebate_weight > offers.price * (1 + 1e-12)
-    message = "is less than the supplier's rebate pays back; a rate is a share, so 2% is 0.02"
-    findings.reject("offers", rows["unit_price"][pays_to_buy], message)
-    findings.raise_faults()
     if unusable := rows.index[offers.minimum > offers.maximum].tolist():
         findings.warnings.append(
             f"offers, row {unusable[0]}: no multiple lies between min_qty and max_qty, so it cannot be used"

@@ -1,7 +1,11 @@
 """The host's side of the replenishment problem."""
 
+from contextlib import suppress
+
+import numpy as np
 import pandas as pd
 
+from erpplan.errors import InfeasiblePlanError
 from erpplan.problems.kinds import Kind
 from erpplan.problems.market.build import build_catalogue
 from erpplan.problems.market.check import checked_lines
@@ -34,6 +38,23 @@ class ReplenishmentKind(Kind[Replenishment, Purchases]):
 
     def decisions(self, lines: pd.DataFrame, schedule: pd.DataFrame) -> Purchases:
         return purchases_of(self.catalogue, lines)
+
+    def resume(self, lines: pd.DataFrame, schedule: pd.DataFrame) -> Purchases:
+        """Whatever can still be ordered, topped up by the plain rule."""
+        offers = self.catalogue.offers[["offer", "item", "supplier"]]
+        return self.problem.repair(purchases_of(self.catalogue, lines.merge(offers)))
+
+    def steady(self, decisions: Purchases, earlier: Purchases) -> Purchases:
+        """Decided for each group of items, so that news about one item does not reshuffle the others."""
+        from erpplan.problems.replenishment.recombine import recombine
+
+        mixed = recombine(self.problem, earlier, decisions, margin=self.tables.settings.keep_within)
+        if all(map(np.array_equal, mixed, earlier)):
+            mixed = earlier
+        with suppress(InfeasiblePlanError):
+            if super().steady(decisions, mixed) is mixed:
+                return mixed
+        return super().steady(decisions, earlier)
 
 
 KIND = ReplenishmentKind

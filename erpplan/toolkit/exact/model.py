@@ -1,0 +1,138 @@
+"""The replenishment problem as a mixed-integer program over some slots."""
+
+import math
+from typing import Any, Literal
+
+import numpy as np
+
+from erpplan.arrays import Bools, Floats, Ints
+from erpplan.problems.market.check import TOLERANCE
+from erpplan.toolkit.deliveries import Deliveries
+from erpplan.toolkit.exact.couplings import add_limits, add_rebates, add_storage
+from erpplan.toolkit.exact.coverage import Needs, add_coverage
+from erpplan.toolkit.exact.lines import LineVariables
+from erpplan.toolkit.linear_model import LinearModel
+from erpplan.toolkit.lot_sizing.grid import item_units, rounded_up
+
+Goal = Literal["shortage", "deficit", "cost"]
+ROUNDING_STEPS = 4
+
+
+class ReplenishmentModel:
+    """Plans stay above `Deliveries.floor`; with `may_fall_short`, shortage and deficit are variables instead.
+
+    `forced` slots must have a line. The `continuous` items ignore their multiples, which relaxes the model.
+    `near` (by slot) keeps each line within a few steps of those quantities, to round a continuous solution.
+    """
+
+    def __init__(
+        self,
+        deliveries: Deliveries,
+        *,
+        may_fall_short: bool = False,
+        forced: Bools | None = None,
+        continuous: Bools | None = None,
+        near: Floats | None = None,
+    ) -> None:
+        self.deliveries, self._model = deliveries, LinearModel()
+        problem, item = deliveries.problem, deliveries.item
+        items, unit = problem.items, item_units(problem.market)
+        continuous = np.zeros(len(unit), bool) if continuous is None else continuous
+        target = problem.requirement if may_fall_short else rounded_up(deliveries.floor, unit[:, None])
+        least, most = _line_sizes(deliveries, target, may_fall_short, near)
+        # Charging each unit its holding to the horizon's end leaves stock out of the objective.
+        carry = np.cumsum(items.holding_cost[:, ::-1], axis=1)[:, ::-1]
+        self._lines = LineVariables(
+            self._model,
+            deliveries,
+            least=least,
+            most=most,
+            unit_cost=problem.market.offers.price[deliveries.offer] + carry[item, deliveries.day],
+            forced=np.zeros(len(item), bool) if forced is None else forced,
+            continuous=continuous[item],
+        )
+        typical = target[:, -1] / np.maximum(1, (np.diff(target, axis=1, prepend=0) > 0).sum(axis=1))
+        scale = np.maximum(unit, np.where(continuous, typical, typical / 1e4))
+        needs = add_coverage(self._model, deliveries, self._lines, target, scale, tight=near is None)
+        # On the floor, a backlog is one that no plan can lessen; it is neither held nor stored.
+        backlog = 0.0 if may_fall_short else np.maximum(0, -target - items.projected)
+        self._model.offset = float((items.holding_cost * (items.projected + backlog)).sum())
+        add_limits(self._model, deliveries, self._lines)
+        add_rebates(self._model, deliveries, self._lines)
+        caps = None
+        if "storage" in problem.terms:
+            known = items.projected + items.demand + np.maximum(0, backlog - items.demand)
+            room = problem.storage - (items.volume[:, None] * known).sum(axis=0)
+            caps = add_storage(self._model, deliveries, self._lines, room)
+        self._service: dict[Goal, tuple[Ints, Floats]] = {}
+        if may_fall_short:
+            self._add_service(needs, caps)
+
+    def highs(
+        self, goal: Goal = "cost", *, shortage: float = math.inf, deficit: float = math.inf, relaxed: bool = False
+    ) -> Any:
+        """The model on HiGHS, minimising `goal` within the given service."""
+        highs = self._model.highs(relaxed=relaxed)
+        for name, cap in (("shortage", shortage), ("deficit", deficit)):
+            if cap < math.inf:
+                variables, weights = self._service[name]  # type: ignore[index]
+                highs.addRow(-math.inf, cap + TOLERANCE / 2, len(variables), variables.astype(np.int32), weights)
+        if goal != "cost":
+            costs = np.zeros(self._model.variable_count)
+            variables, weights = self._service[goal]
+            costs[variables] = weights
+            highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
+            highs.changeObjectiveOffset(0.0)
+        return highs
+
+    def quantities(self, values: Floats) -> Floats:
+        """By slot, in a solution."""
+        return self._lines.quantities(values)
+
+    def start(self, quantity: Floats) -> Floats:
+        """A starting solution from quantities by slot."""
+        return self._lines.start(quantity)
+
+    def _add_service(self, needs: Needs, storage_caps: Ints | None) -> None:
+        model, deliveries, problem = self._model, self.deliveries, self.deliveries.problem
+        items, days = problem.items, problem.days
+        arrivals, arrival = np.unique(deliveries.item * days + deliveries.day, return_inverse=True)
+        totals, balance = model.add_variables(len(arrivals)), model.add_rows(len(arrivals), lower=0, upper=0)
+        follows = np.flatnonzero(np.diff(arrivals // days) == 0)
+        model.add_terms(balance, totals, -1)
+        model.add_terms(balance[follows + 1], totals[follows])
+        self._lines.add_quantities(balance[arrival], np.arange(len(arrival)))
+
+        def gaps_under(level: Floats, cost: Floats | None = None) -> tuple[Ints, Ints, Ints]:
+            """Variables for how far the total delivered is under `level`, with their items and days."""
+            item, day = np.nonzero(level > TOLERANCE)
+            gaps = model.add_variables(len(item), cost=0 if cost is None else cost[item, day], upper=level[item, day])
+            rows = model.add_rows(len(item), lower=level[item, day])
+            latest = np.searchsorted(arrivals, item * days + day, "right") - 1
+            has_arrived = np.append(arrivals // days, -1)[latest] == item
+            model.add_terms(rows, gaps)
+            model.add_terms(rows[has_arrived], totals[latest[has_arrived]])
+            return gaps, item, day
+
+        short, item, _ = gaps_under(-items.projected, items.holding_cost)
+        self._service["shortage"] = short, items.weight[item]
+        deficit, item, day = gaps_under(problem.safety - items.projected)
+        self._service["deficit"] = deficit, items.weight[item]
+        on_its_day = np.searchsorted(item * days + day, needs.item * days + needs.day)
+        model.add_terms(needs.row, deficit[on_its_day], 1 / needs.size)
+        if storage_caps is not None:
+            backlog, item, day = gaps_under(-items.projected - items.demand)
+            model.add_terms(storage_caps[day], backlog, items.volume[item])
+
+
+def _line_sizes(deliveries: Deliveries, target: Floats, late: bool, near: Floats | None) -> tuple[Floats, Floats]:
+    """By slot: the smallest and the largest line worth having; a largest of 0 rules the slot out."""
+    offers, offer, item, day = deliveries.problem.market.offers, deliveries.offer, deliveries.item, deliveries.day
+    least, step = offers.minimum[offer], offers.step[offer]
+    still_needed = target[item, -1] - (0 if late else np.where(day > 0, target[item, day - 1], 0))
+    most = np.minimum(offers.maximum[offer], np.maximum(least, rounded_up(still_needed, step)))
+    if near is None:
+        return least, np.where(still_needed > 0, most, 0)
+    margin = step * (ROUNDING_STEPS + np.ceil(1e-5 * most / step))
+    whole = np.round(near / step) * step
+    return np.clip(whole - margin, least, most), np.clip(whole + margin, least, most)

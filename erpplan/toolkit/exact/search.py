@@ -1,0 +1,174 @@
+"""Solves the model in the order in which plans rank: shortage, then below_safety, then cost."""
+
+import math
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from erpplan.arrays import Bools, Floats, sum_by
+from erpplan.problems.base import Evaluation
+from erpplan.problems.market.check import TOLERANCE
+from erpplan.problems.replenishment import Purchases
+from erpplan.toolkit.deliveries import Deliveries
+from erpplan.toolkit.exact.model import Goal, ReplenishmentModel
+from erpplan.toolkit.linear_model import MipResult, solve_mip
+from erpplan.toolkit.lot_sizing.grid import item_units
+
+STEPS_FOR_A_FREE_QUANTITY = 8
+"""Where a typical need is this many steps, multiples matter so little that they are left to a final rounding."""
+ROUNDING_SECONDS = 0.3
+
+
+@dataclass
+class ExactSearch:
+    """One search over `deliveries`, whose slots must include those of `start`."""
+
+    deliveries: Deliveries
+    start: Purchases
+    judge: Callable[[Purchases], Evaluation | None]
+    """Hears of every plan found; None means that it is infeasible."""
+    seconds: float = math.inf
+    gap: float = 0.0
+    seed: int = 0
+    forced: Bools | None = None
+    """By slot: those that keep a line."""
+    should_stop: Callable[[], bool] = bool
+    on_bound: Callable[[float, Evaluation], object] | None = None
+    """Hears of bounds on the plans over these slots that serve like the given one."""
+    options: Mapping[str, object] = field(default_factory=dict)
+    """HiGHS's own."""
+
+    def __post_init__(self) -> None:
+        self._deadline = time.monotonic() + self.seconds
+        self._best, self._evaluation = self.start, self.judge(self.start)
+        self._is_ideal = self._serves_ideally(self.start)
+        self._needs_whole_steps = False
+
+    def run(self) -> bool:
+        """Whether the search ran to its end."""
+        finished = self.above_floor()
+        return self.in_stages() if finished is None else finished
+
+    def above_floor(self) -> bool | None:
+        """Look among the plans with ideal service. None if there is none, or half the time shows none."""
+        continuous = self._loosely_stepped()
+        finished = self._above_floor(continuous) if continuous.any() else True
+        if finished and (not continuous.any() or self._needs_whole_steps):
+            finished = self._above_floor(np.zeros_like(continuous))
+        return finished if self._is_ideal else None
+
+    def in_stages(self) -> bool:
+        """Minimise each measure in turn while holding those before it, so that no penalty swamps a tolerance."""
+        model = ReplenishmentModel(self.deliveries, may_fall_short=True, forced=self.forced)
+        ideal_shortage, ideal_below = self.deliveries.ideal_service
+        finished = True
+        if self._service(self._best)[0] > ideal_shortage + TOLERANCE:
+            finished &= self._solve(model, "shortage", self._time_left / 2).finished
+        shortage, below_safety = self._service(self._best)
+        if below_safety > ideal_below + TOLERANCE:
+            finished &= self._solve(model, "deficit", self._time_left / 2, shortage=shortage).finished
+        shortage, below_safety = self._service(self._best)
+        result = self._solve(model, "cost", self._time_left, shortage=shortage, deficit=shortage + below_safety)
+        return finished and result.finished
+
+    @property
+    def _time_left(self) -> float:
+        return max(0.0, self._deadline - time.monotonic())
+
+    def _above_floor(self, continuous: Bools) -> bool | None:
+        model = ReplenishmentModel(self.deliveries, forced=self.forced, continuous=continuous)
+        patience = time.monotonic() + self._time_left / 2
+        found: list[Floats] = []
+
+        def on_solution(values: Floats) -> None:
+            found.append(model.quantities(values))
+            self._offer(found[-1])
+
+        def on_bound(value: float) -> None:
+            if self.on_bound and self._is_ideal and self._evaluation:
+                self.on_bound(value, self._evaluation)
+
+        result = solve_mip(
+            model.highs(),
+            seconds=self._time_left - (min(ROUNDING_SECONDS, self.seconds / 10) if continuous.any() else 0),
+            gap=self.gap,
+            seed=self.seed,
+            start=model.start(self.deliveries.quantities(self._best)) if self._is_ideal else None,
+            should_stop=lambda: self.should_stop() or (not (found or self._is_ideal) and time.monotonic() > patience),
+            on_solution=on_solution,
+            on_bound=on_bound,
+            options=self.options,
+        )
+        if result.values is None:
+            return None
+        on_solution(result.values)
+        self._needs_whole_steps = bool(continuous.any()) and self._round(found[-1])
+        on_bound(result.bound)
+        return result.finished
+
+    def _round(self, quantity: Floats) -> bool:
+        """Offer the best whole quantities near these. Returns whether rounding may have lost more than the gap."""
+        deliveries = self.deliveries
+        steps = quantity / deliveries.problem.market.offers.step[deliveries.offer]
+        if np.abs(steps - np.round(steps)).max(initial=0) < 1e-4:
+            return False
+        used = steps > 1e-4
+        few = Deliveries.from_slots(deliveries.problem, deliveries.offer[used], deliveries.day[used])
+        few.order_cost[:] = deliveries.order_cost[np.unique(deliveries.order[used])]
+        model = ReplenishmentModel(few, near=quantity[used])
+        seconds = max(ROUNDING_SECONDS, min(self._time_left, 2.0)) if self.seconds < math.inf else math.inf
+        options = {**self.options, "mip_max_nodes": 200, "mip_max_improving_sols": 20}
+        result = solve_mip(model.highs(), seconds=seconds, gap=1e-7, seed=self.seed, options=options)
+        if result.values is not None:
+            whole = np.zeros(len(quantity))
+            whole[used] = model.quantities(result.values)
+            self._offer(whole)
+        return self.on_bound is not None and not self.should_stop()
+
+    def _solve(self, model: ReplenishmentModel, goal: Goal, seconds: float, **service: float) -> MipResult:
+        like = self._evaluation
+
+        def on_bound(value: float) -> None:
+            if self.on_bound and like and goal == "cost":
+                self.on_bound(value, like)
+
+        result = solve_mip(
+            model.highs(goal, **service),  # type: ignore[arg-type]
+            seconds=seconds,
+            gap=self.gap if goal == "cost" else 0.0,
+            seed=self.seed,
+            start=model.start(self.deliveries.quantities(self._best)),
+            should_stop=self.should_stop,
+            on_solution=lambda values: self._offer(model.quantities(values)),
+            on_bound=on_bound,
+            options=self.options,
+        )
+        if result.values is not None:
+            self._offer(model.quantities(result.values))
+            on_bound(result.bound)
+        return result
+
+    def _offer(self, quantity: Floats) -> None:
+        step = self.deliveries.problem.market.offers.step[self.deliveries.offer]
+        plan = self.deliveries.purchases(np.round(quantity / step) * step)
+        evaluation = self.judge(plan)
+        if evaluation and (self._evaluation is None or evaluation.better_than(self._evaluation)):
+            self._best, self._evaluation, self._is_ideal = plan, evaluation, self._serves_ideally(plan)
+
+    def _service(self, plan: Purchases) -> tuple[float, float]:
+        return self.deliveries.problem.service(self.deliveries.problem.stock(plan))
+
+    def _serves_ideally(self, plan: Purchases) -> bool:
+        return self.deliveries.is_ideal(*self._service(plan))
+
+    def _loosely_stepped(self) -> Bools:
+        """By item: whether its multiples can be left to the rounding."""
+        problem, floor = self.deliveries.problem, self.deliveries.floor
+        offers, unit = problem.market.offers, item_units(problem.market)
+        largest = unit.copy()
+        np.maximum.at(largest, offers.item, offers.step)
+        steps = floor[:, -1] / np.maximum(1, (np.diff(floor, axis=1, prepend=0) > 0).sum(axis=1)) / largest
+        is_uniform = sum_by(offers.item, 1.0 * (offers.step > unit[offers.item]), len(unit)) == 0
+        return (is_uniform & (steps >= STEPS_FOR_A_FREE_QUANTITY)) | (steps >= 1000)

@@ -1,0 +1,1 @@
+"""The cheapest plan for each item alone, at any prices: compiled dynamic programs."""

@@ -1,0 +1,144 @@
+"""Solves one item: prices its slots, runs the program that suits it, and values the result."""
+
+import numpy as np
+
+from erpplan.arrays import Floats, Ints
+from erpplan.compiling import kernel
+from erpplan.problems.market.check import TOLERANCE
+from erpplan.toolkit.lot_sizing.arrays import Choices, Prices, Schedules, Stocks, Terms
+from erpplan.toolkit.lot_sizing.fitting import fit_quantities, reach_floor
+from erpplan.toolkit.lot_sizing.grid import Grids
+from erpplan.toolkit.lot_sizing.grid_program import Penalties, grid_program, moves_on_grid
+from erpplan.toolkit.lot_sizing.wagner_whitin import wagner_whitin
+
+
+@kernel
+def solve_items(terms: Terms, stocks: Stocks, grids: Grids, prices: Prices, items: Ints, out: Schedules) -> None:
+    for item in items:
+        choices = _open_choices(terms, stocks, prices, item)
+        bought = np.zeros(len(choices.day))
+        if grids.is_simple[item] or grids.top[item] == 0:
+            lowest = wagner_whitin(choices, stocks.floor[item], bought)
+        else:
+            lowest = _solve_on_grid(choices, stocks, grids, prices, item, bought)
+        out.quantity[terms.place_start[terms.item_start[item]] : terms.place_start[terms.item_start[item + 1]]] = 0.0
+        if lowest < np.inf and reach_floor(choices, stocks.floor[item], bought):
+            _record(terms, stocks, prices, choices, item, bought, out)
+            is_exact = grids.is_simple[item] or grids.cell[item] == grids.unit[item]
+            relaxed = out.value[item] if is_exact else lowest + _constant(stocks, prices, item)
+            out.bound[item] = min(relaxed, out.value[item])
+        else:
+            out.value[item] = out.bound[item] = np.inf
+
+
+@kernel
+def _open_choices(terms: Terms, stocks: Stocks, prices: Prices, item: int) -> Choices:
+    days = len(prices.storage)
+    carry = np.zeros(days + 1)
+    for day in range(days - 1, -1, -1):
+        carry[day] = carry[day + 1] + stocks.holding_cost[item, day] + stocks.volume[item] * prices.storage[day]
+    places = range(terms.item_start[item], terms.item_start[item + 1])
+    count = 0
+    for place in places:
+        if prices.place[place] < np.inf:
+            count += terms.place_start[place + 1] - terms.place_start[place]
+    whole, real = np.empty((3, count), np.int64), np.empty((6, count))
+    choices = Choices(whole[0], whole[1], whole[2], real[0], real[1], real[2], real[3], real[4], real[5])
+    choice = 0
+    for place in places:
+        if prices.place[place] == np.inf:
+            continue
+        for slot in range(terms.place_start[place], terms.place_start[place + 1]):
+            offer, day = terms.offer[slot], terms.day[slot]
+            fixed = terms.line_cost[offer] + prices.place[place]
+            unit_price = terms.price[offer] - prices.discount[offer]
+            for row in range(terms.usage_start[offer], terms.usage_start[offer + 1]):
+                fixed += terms.per_line[row] * prices.resource[terms.usage_resource[row], day]
+                unit_price += terms.per_unit[row] * prices.resource[terms.usage_resource[row], day]
+            choices.slot[choice], choices.place[choice], choices.day[choice] = slot, place, day
+            choices.fixed[choice], choices.unit_price[choice], choices.carry[choice] = fixed, unit_price, carry[day]
+            choices.minimum[choice], choices.maximum[choice] = terms.minimum[offer], terms.maximum[offer]
+            choices.step[choice] = terms.step[offer]
+            choice += 1
+    return choices
+
+
+@kernel
+def _solve_on_grid(choices: Choices, stocks: Stocks, grids: Grids, prices: Prices, item: int, bought: Floats) -> float:
+    unit, cell, offset, top = grids.unit[item], grids.cell[item], grids.offset[item], grids.top[item]
+    days = len(prices.storage)
+    floor = np.empty(days, np.int64)
+    for day in range(days):
+        floor[day] = min(top, int((stocks.floor[item, day] + offset + unit / 2) / cell))
+    levels, rates = _penalties(stocks, prices, item, days if stocks.may_fall_short else 0)
+    in_cells = np.empty(levels.shape)
+    for day in range(len(levels)):
+        for kind in range(levels.shape[1]):
+            # A cell is penalised as its highest total would be, which keeps the value a bound.
+            level = (levels[day, kind] - (cell - offset - unit)) / cell
+            in_cells[day, kind] = np.rint(level) if abs(level - np.rint(level)) * cell < TOLERANCE / 2 else level
+            rates[day, kind] *= cell
+    lowest = grid_program(choices, moves_on_grid(choices, cell, top), floor, top, Penalties(in_cells, rates), bought)
+    highest_refund = 0.0
+    if cell == unit:
+        for choice in range(len(bought)):
+            if bought[choice] > 0:
+                bought[choice] = max(bought[choice] * cell, choices.minimum[choice])
+    elif len(bought):
+        fit_quantities(choices, levels if len(levels) else stocks.floor[item].reshape(-1, 1), cell, offset, bought)
+        highest_refund = (choices.unit_price.min() + choices.carry[0]) * offset
+    return lowest - highest_refund
+
+
+@kernel
+def _penalties(stocks: Stocks, prices: Prices, item: int, days: int) -> Penalties:
+    """A unit that is short is neither held nor stored, so it is charged back what its carry assumed."""
+    level, rate = np.empty((days, 3)), np.empty((days, 3))
+    for day in range(days):
+        projected, weight = stocks.projected[item, day], stocks.weight[item]
+        level[day, 0], rate[day, 0] = -projected, stocks.holding_cost[item, day] + prices.shortage * weight
+        level[day, 1], rate[day, 1] = stocks.safety[item, day] - projected, prices.deficit * weight
+        level[day, 2], rate[day, 2] = -projected - stocks.demand[item, day], stocks.volume[item] * prices.storage[day]
+    return Penalties(level, rate)
+
+
+@kernel
+def _constant(stocks: Stocks, prices: Prices, item: int) -> float:
+    """The part of a plan's value that the grid program leaves out, being the same for all plans."""
+    total = 0.0
+    for day in range(len(prices.storage)):
+        total += stocks.holding_cost[item, day] * stocks.projected[item, day]
+        if not stocks.may_fall_short:
+            # Where stock is negative on the floor, no plan can deliver more than the floor.
+            short = -stocks.floor[item, day] - stocks.projected[item, day]
+            total += stocks.holding_cost[item, day] * max(0.0, short)
+            total += stocks.volume[item] * prices.storage[day] * max(0.0, short - stocks.demand[item, day])
+    return total
+
+
+@kernel
+def _record(
+    terms: Terms, stocks: Stocks, prices: Prices, choices: Choices, item: int, bought: Floats, out: Schedules
+) -> None:
+    total = value = cost = shortage = deficit = 0.0
+    choice = 0
+    for day in range(len(prices.storage)):
+        while choice < len(bought) and choices.day[choice] == day:
+            if bought[choice] > 0:
+                offer = terms.offer[choices.slot[choice]]
+                out.quantity[choices.slot[choice]] = bought[choice]
+                total += bought[choice]
+                value += choices.fixed[choice] + choices.unit_price[choice] * bought[choice]
+                cost += terms.line_cost[offer] + terms.price[offer] * bought[choice]
+            choice += 1
+        stock = total + stocks.projected[item, day]
+        holding = stocks.holding_cost[item, day] * max(0.0, stock)
+        stored = total + max(0.0, -stock - stocks.demand[item, day])
+        cost += holding
+        value += holding + stocks.volume[item] * prices.storage[day] * stored
+        if stocks.safety[item, day] - stock > TOLERANCE:
+            shortage += stocks.weight[item] * max(0.0, -stock)
+            deficit += stocks.weight[item] * (stocks.safety[item, day] - stock)
+    if stocks.may_fall_short:
+        value += prices.shortage * shortage + prices.deficit * deficit
+    out.value[item], out.cost[item], out.shortage[item], out.deficit[item] = value, cost, shortage, deficit

@@ -1,0 +1,151 @@
+"""First-order ascent on the duals.
+
+Pricing every item is the dear step, so between two pricings the duals take many cheap steps against the pool.
+An order's cost is shared among its places by multiplicative weights: whoever uses the order pays more of it.
+That needs no step size in money, so it suits items whose values differ a thousandfold.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from erpplan.toolkit import Floats, Ints, compile_lot_sizing, kernel, sum_by
+from erpplan_cg_rmp.relaxation import Duals, Relaxation
+
+FIRST_STEP, LAST_STEP = 0.4, 0.003
+COOLING = 0.88
+STEPS_BETWEEN_ROW_UPDATES = 3
+MOST_STEPS = 120
+COLUMNS_FOR_AN_ITEM = 16
+LEAST_SHARE = 1e-5
+
+
+class Columns(NamedTuple):
+    item_start: Ints
+    line_start: Ints
+    place: Ints
+    order: Ints
+
+
+class Ascent:
+    def __init__(self, relaxation: Relaxation, start: Duals | None = None, step: float = FIRST_STEP) -> None:
+        self.relaxation, self.step = relaxation, step
+        deliveries, couplings = relaxation.deliveries, relaxation.couplings
+        self._rows = np.zeros(couplings.count) if start is None else start.rows.copy()
+        self.service = (0.0, 0.0) if start is None else (start.shortage, start.deficit)
+        free = relaxation.sizer.solve(relaxation.sizer.no_prices(), workers=relaxation.context.workers)
+        self.free_cost = float(free.cost.sum() + 1e-9)
+        """With nothing coupling the items."""
+        item = deliveries.item[deliveries.place_start[:-1]]
+        self._shares = np.sqrt(free.cost + free.cost.mean() / 100 + 1e-9)[item]
+        if start is not None and len(start.places) == len(item):
+            self._shares = start.places + 1e-12
+        sizes = sum_by(couplings.group, np.maximum(couplings.room, 0), couplings.count)[couplings.group]
+        self.typical = np.where(
+            np.isfinite(couplings.highest_dual), couplings.highest_dual, self.free_cost / np.maximum(sizes, 1)
+        )
+        """By row: the dual at which its resource would cost as much as everything else."""
+        self._mean_square = np.zeros(couplings.count)
+        self._order_accounts = couplings.order_accounts().T.tocsr()
+        self.duals = self._current()
+        self.openness = np.zeros(len(deliveries.order_cost))
+        """By order: how far the recent steps have had it open."""
+
+    @property
+    def has_settled(self) -> bool:
+        return self.step <= LAST_STEP
+
+    def rescale(self, factor: float) -> None:
+        """Multiply the service prices and the hard rows' duals."""
+        self.service = (self.service[0] * factor, self.service[1] * factor)
+        self._rows[: self.relaxation.couplings.hard_count] *= factor
+        self.duals = self._current()
+
+    def round(self) -> None:
+        relaxation, pool, deliveries = self.relaxation, self.relaxation.pool, self.relaxation.deliveries
+        relaxation.price(self.duals)
+        ranks = pool.ranks(relaxation.column_values(self.duals))
+        pool.keep((ranks < COLUMNS_FOR_AN_ITEM + 4000 // pool.item_count) | (pool.weight > 0.02))
+        place = pool.places.indices.astype(np.int64)
+        item_start = np.searchsorted(pool.item, np.arange(pool.item_count + 1))
+        columns = Columns(item_start, pool.places.indptr.astype(np.int64), place, deliveries.place_order[place])
+        has_rows = relaxation.couplings.count > 0
+        steps = int(np.clip(1.5 / self.step, 6, MOST_STEPS))
+        stride = (STEPS_BETWEEN_ROW_UPDATES if relaxation.has_orders else 1) if has_rows else steps // 3
+        batches = steps // stride
+        # The pool is only a good model of the items near where they were priced.
+        reach = self._row_scale()
+        lowest, highest = self._rows / 3, np.minimum(self._rows + 2 * reach, relaxation.couplings.highest_dual)
+        weight, rows, places = np.zeros(len(pool.item)), np.zeros(len(self._rows)), np.zeros(len(self._shares))
+        for _ in range(batches):
+            values, order_prices = pool.values(self._rows, *self.service), relaxation.order_prices(self._rows)
+            chosen = _share_out(columns, values, self._shares, deliveries.place_order, order_prices, self.step, stride)
+            if has_rows:
+                self._rows = np.clip(self._rows + self._row_step(chosen), lowest * (lowest > reach / 100), highest)
+            weight, rows, places = (
+                weight + chosen / batches,
+                rows + self._rows / batches,
+                places + self._shares / batches,
+            )
+        self.duals = Duals(rows, places * relaxation.order_prices(rows)[deliveries.place_order], *self.service)
+        pool.weight = 0.5 * pool.weight + 0.5 * weight
+        self.openness[:] = 0
+        np.maximum.at(self.openness, deliveries.place_order, pool.weight @ pool.places)
+        self.step = max(LAST_STEP, self.step * COOLING)
+
+    def _current(self) -> Duals:
+        order, prices = self.relaxation.deliveries.place_order, self.relaxation.order_prices(self._rows)
+        self._shares /= sum_by(order, self._shares, len(prices))[order]
+        return Duals(self._rows.copy(), self._shares * prices[order], *self.service)
+
+    def _row_scale(self) -> Floats:
+        group = self.relaxation.couplings.group
+        mean = (sum_by(group, self._rows, len(group)) / np.maximum(1, np.bincount(group, minlength=len(group))))[group]
+        return self._rows + 0.3 * mean + 1e-3 * self.typical
+
+    def _row_step(self, chosen: Floats) -> Floats:
+        """In proportion to the dual's own size, in the direction of the row's excess."""
+        relaxation, pool, couplings = self.relaxation, self.relaxation.pool, self.relaxation.couplings
+        used = chosen @ pool.accounts
+        if relaxation.has_orders:
+            paid = self._shares * (chosen @ pool.places)
+            used += self._order_accounts @ sum_by(relaxation.deliveries.place_order, paid, len(self.openness))
+        excess = couplings.rows @ used + couplings.best_claims(self._rows)[0]
+        self._mean_square = np.where(self._mean_square > 0, 0.8 * self._mean_square + 0.2 * excess**2, excess**2)
+        return self.step * self._row_scale() * excess / (np.sqrt(self._mean_square) + 1e-300)
+
+
+@kernel
+def _share_out(
+    columns: Columns, values: Floats, shares: Floats, place_order: Ints, order_prices: Floats, step: float, steps: int
+) -> Floats:
+    """Update `shares`, which add up to 1 in each order. Returns how often each column was its item's cheapest."""
+    chosen, cheapest = np.zeros(len(values)), np.zeros(len(columns.item_start) - 1, np.int64)
+    total, per_share = np.ones(len(order_prices)), order_prices.copy()
+    growth = np.exp(step) - 1
+    for _ in range(steps):
+        for item in range(len(cheapest)):
+            lowest = np.inf
+            for column in range(columns.item_start[item], columns.item_start[item + 1]):
+                value = values[column]
+                for line in range(columns.line_start[column], columns.line_start[column + 1]):
+                    value += shares[columns.place[line]] * per_share[columns.order[line]]
+                if value < lowest:
+                    lowest, cheapest[item] = value, column
+        for column in cheapest:
+            chosen[column] += 1 / steps
+            for line in range(columns.line_start[column], columns.line_start[column + 1]):
+                rise = growth * (shares[columns.place[line]] + LEAST_SHARE * total[columns.order[line]])
+                shares[columns.place[line]] += rise
+                total[columns.order[line]] += rise
+        for order in range(len(total)):
+            per_share[order] = order_prices[order] / total[order]
+    for place in range(len(shares)):
+        shares[place] /= total[place_order[place]]
+    return chosen
+
+
+def compile_ascent() -> None:
+    compile_lot_sizing()
+    whole, real = np.zeros(1, np.int64), np.ones(1)
+    _share_out(Columns(whole, whole, whole, whole), real, real, whole, real, 0.1, 1)

@@ -1,0 +1,77 @@
+"""Drives the ascent: first with ideal service required, and if limits forbid that, with service priced."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from erpplan import SolveContext
+from erpplan.problems.replenishment import Replenishment
+from erpplan.toolkit import Deliveries
+from erpplan_cg_rmp.ascent import FIRST_STEP, Ascent
+from erpplan_cg_rmp.relaxation import Relaxation
+
+HOPELESS_DUAL = 30
+"""Times the typical one. Duals grow without end when no plan serves ideally."""
+DEFICIT_OVER_COST, SHORTAGE_OVER_DEFICIT = 20, 200
+RESCALINGS, RESCALE = 8, 4.0
+ROUNDS_AT_A_SCALE = 4
+
+
+def in_both_regimes(problem: Replenishment, context: SolveContext, work: Callable[[Ascent], None]) -> None:
+    """Hand `work` an ascent that requires ideal service; if that is not reached, one that may fall short."""
+    deliveries = Deliveries.of(problem)
+    if not len(deliveries.offer):
+        context.report_bound(context.report(deliveries.purchases(np.zeros(0))).objective)
+        return
+    work(Ascent(Relaxation(deliveries, context)))
+    if deliveries.serves_ideally(context.best_evaluation) or context.should_stop():
+        return
+    context.progress("limits force a shortage; finding the least")
+    ascent = Ascent(Relaxation(Deliveries.of(problem, more_days=True), context, may_fall_short=True))
+    deficit = DEFICIT_OVER_COST * _dearest_unit(ascent.relaxation.deliveries) / RESCALE**RESCALINGS
+    ascent.service = (SHORTAGE_OVER_DEFICIT * deficit, deficit)
+    for _ in range(RESCALINGS):
+        ascent.rescale(RESCALE)
+        ascent.step = FIRST_STEP
+        ascent.round()
+        if context.should_stop():
+            return
+    work(ascent)
+    _bound_cost(ascent)
+
+
+def climb(ascent: Ascent, *, until_step: float, seconds: float) -> bool:
+    """Run rounds, at least one. False if ideal service is required and looks out of reach."""
+    relaxation, context = ascent.relaxation, ascent.relaxation.context
+    deadline = context.elapsed + seconds
+    is_coupled = relaxation.has_orders or relaxation.couplings.count
+    while True:
+        ascent.round()
+        is_known = relaxation.sizer.may_fall_short or relaxation.deliveries.serves_ideally(context.best_evaluation)
+        if not is_known and (ascent.duals.rows > HOPELESS_DUAL * ascent.typical).any():
+            return False
+        if not is_coupled or ascent.step <= until_step or context.elapsed >= deadline or context.should_stop():
+            return True
+
+
+def _dearest_unit(deliveries: Deliveries) -> float:
+    """The most that a weighted unit can cost to buy and hold."""
+    problem, offers, item = deliveries.problem, deliveries.problem.market.offers, deliveries.item
+    needs = np.maximum(1, (np.diff(problem.requirement, axis=1, prepend=0) > 0).sum(axis=1))
+    line = np.maximum(problem.requirement[:, -1] / needs, 1e-6)[item]
+    fixed = offers.line_cost[deliveries.offer] + deliveries.order_cost[deliveries.order]
+    cost = offers.price[deliveries.offer] + problem.items.holding_cost.sum(axis=1)[item] + fixed / line
+    return max(1e-6, float(np.quantile(cost / problem.items.weight[item], 0.99)))
+
+
+def _bound_cost(ascent: Ascent) -> None:
+    """High service prices find the plan, but multiply any slack in its service. Lower ones bound its cost better."""
+    context = ascent.relaxation.context
+    context.progress("bounding the cost")
+    for _ in range(RESCALINGS + 2):
+        ascent.rescale(1 / RESCALE)
+        ascent.step = 0.05
+        for _ in range(ROUNDS_AT_A_SCALE):
+            if context.should_stop():
+                return
+            ascent.round()

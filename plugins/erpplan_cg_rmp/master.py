@@ -1,0 +1,91 @@
+"""The restricted master problem (the paper's section 3.2.1) on HiGHS, kept alive and warm-started."""
+
+import math
+from typing import Any, NamedTuple
+
+import highspy
+import numpy as np
+from scipy import sparse
+
+from erpplan.toolkit import Floats, LinearModel
+from erpplan_cg_rmp.relaxation import Duals, Relaxation
+
+
+class Solution(NamedTuple):
+    objective: float
+    duals: Duals
+    weight: Floats
+    """By column of the pool."""
+    openness: Floats
+    """By order."""
+
+
+class Master:
+    """Mixes each item's columns within the coupling rows. A row may be overrun at a high price, so it always solves."""
+
+    def __init__(self, relaxation: Relaxation, centre: Duals, overrun_price: Floats) -> None:
+        self.relaxation, self._centre = relaxation, centre
+        deliveries, couplings, pool = relaxation.deliveries, relaxation.couplings, relaxation.pool
+        # Costs are measured from each item's cheapest column, in a unit that keeps them near 1.
+        self._base = pool.lowest(pool.costs(centre.shortage, centre.deficit))
+        self._unit = max(1e-9, float(np.abs(pool.lowest(relaxation.column_values(centre))).mean()) / 1000)
+        model = LinearModel()
+        model.add_rows(pool.item_count, lower=1, upper=1)
+        self._rows = model.add_rows(couplings.count, upper=couplings.room)
+        hard = self._rows[: couplings.hard_count]
+        model.add_terms(hard, model.add_variables(len(hard), cost=overrun_price[: len(hard)] / self._unit), -1)
+        self._orders = model.add_variables(len(deliveries.order_cost), cost=deliveries.order_cost / self._unit)
+        spend = (couplings.order_accounts() @ couplings.rows.T).tocoo()
+        model.add_terms(self._rows[spend.col], self._orders[spend.row], spend.data)
+        for row, (volume, rebate) in zip(self._rows[len(hard) :], couplings.claims, strict=True):
+            claims = model.add_variables(len(volume), cost=-rebate / self._unit)
+            model.add_terms(row, claims, volume)
+            model.add_terms(model.add_rows(1, lower=1, upper=1), claims)
+        self._highs: Any = model.highs()
+        self._first_column, self._column_count = model.variable_count, 0
+        self._link = np.full(len(deliveries.place_order), -1)
+        """By place: its row, which is added with the first column that uses the place."""
+
+    def set_room(self, room: Floats) -> None:
+        for row, upper in zip(self._rows.tolist(), room.tolist(), strict=True):
+            self._highs.changeRowBounds(row, -math.inf, upper)
+
+    def solve(self, seconds: float) -> Solution | None:
+        """Take in the pool's new columns and solve; None if time runs out."""
+        highs = self._highs
+        self._add_columns()
+        highs.setOptionValue("time_limit", highs.getRunTime() + max(0.0, seconds))
+        highs.run()
+        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            return None
+        solution = highs.getSolution()
+        values, duals = np.array(solution.col_value), np.maximum(0, -np.append(solution.row_dual, 0)) * self._unit
+        rows = np.minimum(duals[self._rows], self.relaxation.couplings.highest_dual)
+        return Solution(
+            highs.getInfo().objective_function_value * self._unit + self._base.sum(),
+            self._centre._replace(rows=rows, places=duals[self._link]),
+            values[self._first_column :],
+            values[self._orders],
+        )
+
+    def _add_columns(self) -> None:
+        deliveries, pool, highs = self.relaxation.deliveries, self.relaxation.pool, self._highs
+        new = np.arange(self._column_count, len(pool.item))
+        self._column_count = len(pool.item)
+        places = pool.places[new].tocoo()
+        is_paid = deliveries.order_cost[deliveries.place_order[places.col]] > 0
+        column, place = places.row[is_paid], places.col[is_paid]
+        fresh = np.unique(place[self._link[place] < 0])
+        count = len(fresh)
+        self._link[fresh] = highs.getNumRow() + np.arange(count)
+        start, order = np.arange(count, dtype=np.int32), self._orders[deliveries.place_order[fresh]].astype(np.int32)
+        highs.addRows(count, np.full(count, -np.inf), np.zeros(count), count, start, order, -np.ones(count))
+        use = (pool.accounts[new] @ self.relaxation.couplings.rows.T).tocoo()
+        rows = np.concatenate([pool.item[new], self._rows[use.col], self._link[place]])
+        columns = np.concatenate([np.arange(len(new)), use.row, column])
+        entries = np.concatenate([np.ones(len(new)), use.data, np.ones(len(place))])
+        matrix = sparse.csc_array((entries, (rows, columns)), shape=(highs.getNumRow(), len(new)))
+        cost = (pool.costs(self._centre.shortage, self._centre.deficit)[new] - self._base[pool.item[new]]) / self._unit
+        bounds = np.zeros(len(new)), np.full(len(new), np.inf)
+        layout = matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32), matrix.data
+        highs.addCols(len(new), cost, *bounds, matrix.nnz, *layout)
