@@ -7,7 +7,7 @@ from erpplan.arrays import Floats, Ints, take
 from erpplan.explaining.materials import Feeding, say_feeding
 from erpplan.explaining.reasons import Reasons
 from erpplan.explaining.rivals import CENT, NONE, Score, best_in_ranges, say_difference
-from erpplan.explaining.words import moments, money, names
+from erpplan.explaining.words import moments, money, names, supplier_labels
 from erpplan.problems.kinds import Kind
 from erpplan.problems.market.build import numbers_of
 from erpplan.problems.scheduling.bidding import Bidding, BidPlan
@@ -23,7 +23,7 @@ def explain(kind: Kind[Bidding, BidPlan], rows: pd.DataFrame, schedule: pd.DataF
     rival, late = losers.next_best(), losers.cheaper_but_late()
     extra, currency = losers.cost[rival] - losers.cost[won], kind.tables.settings.currency
     reasons.say(rival == NONE, " No other bid brings enough by then.")
-    supplier = names(bids.supplier[rival], problem.supplier_names)
+    supplier = names(bids.supplier[rival], supplier_labels(kind.tables, problem.supplier_names))
     template = " Next best: bid {} of {} at {}"
     reasons.say(rival != NONE, template, names(rival, bids.name), supplier, money(bids.price[rival]))
     reasons.say((rival != NONE) & (np.abs(extra - bids.price[rival] + bids.price[won]) >= CENT), ", with holding,")

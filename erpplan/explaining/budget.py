@@ -19,9 +19,15 @@ def explain(kind: BudgetKind, rows: pd.DataFrame, schedule: pd.DataFrame) -> Rea
     def is_valid(line: Ints, offer: Ints) -> Bools:
         return valid_today[offer]
 
-    currency = kind.tables.settings.currency
     bought = Bought(
-        problem.market, fills.offer, fills.quantity, wanted.quantity, wanted.fund, is_valid, currency, False
+        market=problem.market,
+        offer=fills.offer,
+        quantity=fills.quantity,
+        wanted=wanted.quantity,
+        slot=wanted.fund,
+        can_serve=is_valid,
+        tables=kind.tables,
+        one_line_an_item=False,
     )
     requisition, fund = names(fills.requisition, problem.requisitions.name), names(wanted.fund, problem.funds.name)
     template = "Fills requisition {} for {}, from fund {}."

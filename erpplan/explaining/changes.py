@@ -7,6 +7,7 @@ from erpplan.arrays import Bools, Ints
 
 _SAME_NEED = ("site", "item", "requisition")
 _SIDE = ("supplier", "stock_quantity", "delivery_date", "unit_price", "order_date")
+COMPARED_COLUMNS = (*_SAME_NEED, *_SIDE)
 _UNCHANGED = "unchanged"
 # Lines are paired in this order, each on the columns that the change leaves alike.
 _PAIRINGS = {
@@ -25,9 +26,9 @@ def find_changes(before: pd.DataFrame, after: pd.DataFrame) -> pd.DataFrame:
 
     It has `change`, site, item, requisition, and the line's terms as `old_...` and `new_...`, empty where it has none.
     """
-    columns = [*_SAME_NEED, *_SIDE]
+    columns = list(COMPARED_COLUMNS)
     lines = pd.concat([before[columns], after[columns]], ignore_index=True)
-    codes = pd.DataFrame({name: pd.factorize(_comparable(lines[name]))[0] for name in columns[:-1]})
+    codes = pd.DataFrame({name: pd.factorize(_comparable(lines[name]))[0] for name in columns if name != "order_date"})
     is_new, left = np.arange(len(lines)) >= len(before), np.argsort(lines["delivery_date"].to_numpy(), kind="stable")
     found = []
     for change, alike in _PAIRINGS.items():

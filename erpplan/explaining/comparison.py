@@ -33,7 +33,9 @@ class Comparison:
 
     def facts(self) -> dict[str, Any]:
         figures = {name: {"before": one, "after": other} for name, (one, other) in self.figures.items()}
-        changes = self.changes.assign(**{n: self.changes[n].map(day_text) for n in self.changes if n.endswith("_date")})
+        changes = self.changes.assign(
+            **{n: self.changes[n].map(day_text) for n in self.changes.columns if n.endswith("_date")}
+        )
         changes = changes.astype(object).where(changes.notna() & (changes != ""), None)
         moves = [
             {"operation": n, "old_start": a.isoformat(), "new_start": b.isoformat()} for n, a, b in self.moves.values

@@ -8,12 +8,13 @@ from erpplan.explaining.rivals import NONE, Bought, Rivals, find_rivals, say_riv
 from erpplan.explaining.words import dates, names, prices, quantities
 from erpplan.problems.market.check import TOLERANCE
 from erpplan.problems.market.model import SPEND, Market, Purchases
+from erpplan.tables import Tables
 
 
 class Deliveries:
-    def __init__(self, market: Market, lines: Purchases, currency: str) -> None:
+    def __init__(self, market: Market, lines: Purchases, tables: Tables) -> None:
         self.market, self.lines = market, lines
-        self.bought = Bought(market, lines.offer, lines.quantity, lines.quantity, lines.day, self._delivers, currency)
+        self.bought = Bought(market, lines.offer, lines.quantity, lines.quantity, lines.day, self._delivers, tables)
         self._left = market.limits.amount - market.limit_use(lines)
 
     def _delivers(self, line: Ints, offer: Ints) -> Bools:
@@ -71,7 +72,7 @@ class Deliveries:
         reasons.say(
             (slow != NONE) & ~rivals.cheaper,
             " {} asks only {}, but cannot deliver at that price before {}.",
-            names(offers.supplier[slow], market.suppliers.name),
+            bought.suppliers_of(slow),
             prices(offers.price[slow]),
             dates(market.first_delivery[slow], market.calendar.as_of),
         )

@@ -1,6 +1,7 @@
 """What `erpplan explain` says of one item."""
 
 from collections.abc import Iterator
+from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
@@ -19,7 +20,6 @@ from erpplan.planning.reading import Case
 from erpplan.planning.verification import site_lines
 from erpplan.problems.kinds import Kind
 from erpplan.problems.replenishment.kind import ReplenishmentKind
-from erpplan.tables.findings import suggestion
 
 MOST_OFFERS = 40
 
@@ -28,7 +28,9 @@ def explain_item(case: Case, plan: StoredPlan, item: str, committed: pd.DataFram
     """The reasons are worked out afresh, so they hold for a plan that was edited or made by another program."""
     known = {name for rows in case.tables.given.values() if "item" in rows for name in rows["item"].unique()}
     if item not in known:
-        raise InputError(f"there is no item {item!r}{suggestion(item, known)}")
+        spellings = {name.lower(): name for name in known}
+        close = get_close_matches(item.lower(), spellings, n=1, cutoff=0.8)
+        raise InputError(f"there is no item {item!r}" + (f"; did you mean {spellings[close[0]]!r}?" if close else ""))
     if committed is not None:
         committed = committed[~committed["order_id"].isin(plan.lines["order_id"])]
     kinds, parts = build_sites(case, committed), []

@@ -33,7 +33,7 @@ class Cover(NamedTuple):
 
 def running_sum(group: Ints, values: Floats) -> Floats:
     """Summed within each group, since one sum over all items would drown small quantities."""
-    return pd.Series(values).groupby(group, sort=False).cumsum().to_numpy()
+    return np.asarray(pd.Series(values).groupby(group, sort=False).cumsum(), np.float64)
 
 
 def paired(group: Ints, value: NDArray[Any]) -> NDArray[np.complex128]:

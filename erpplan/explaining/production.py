@@ -15,7 +15,7 @@ def explain(kind: Kind[Production, ProductionPlan], rows: pd.DataFrame, schedule
     problem, reasons = kind.problem, Reasons(len(rows))
     (start, lines), calendar = kind.decisions(rows, schedule), problem.market.calendar
     feeding = say_feeding(reasons, problem.shop, start, problem.arrivals(lines))
-    deliveries = Deliveries(problem.market, lines, kind.tables.settings.currency)
+    deliveries = Deliveries(problem.market, lines, kind.tables)
     say_terms(reasons, deliveries.bought)
     needed = np.minimum(feeding.needed_at / problem.shop.units_per_day, calendar.days - 1).astype(np.int64)
     is_early = np.isfinite(feeding.needed_at) & (calendar.period[needed] > calendar.period[lines.day])

@@ -19,11 +19,12 @@ from erpplan.problems.replenishment.model import Replenishment
 def explain(kind: ReplenishmentKind, rows: pd.DataFrame, schedule: pd.DataFrame) -> Reasons:
     problem, lines, reasons = kind.problem, kind.decisions(rows, schedule), Reasons(len(rows))
     coverage = find_coverage(kind, lines)
-    deliveries = Deliveries(problem.market, lines, kind.tables.settings.currency)
+    deliveries = Deliveries(problem.market, lines, kind.tables)
     serves, due = coverage.cover.rows > 0, np.append(coverage.needs.time, 0)
     first_due, last_due = due[coverage.cover.first], due[coverage.cover.after - 1]
     _say_cover(reasons, coverage, problem, first_due, last_due)
     reasons.say(serves & (first_due < lines.day), " Some of that demand has to wait for it.")
+    _say_rest(reasons, coverage)
     is_set = say_terms(reasons, deliveries.bought)
     period = problem.market.calendar.period
     is_early = serves & (period[first_due] > period[lines.day]) & (coverage.safety <= TOLERANCE)
@@ -48,7 +49,10 @@ def _say_cover(reasons: Reasons, coverage: Coverage, problem: Replenishment, fir
     say_each(reasons, coverage.needs, named, Shown(number, lambda row: references[row] or "other demand"))
     reasons.say(serves & (first_due == last_due), ", due {}.", dates(first_due, as_of))
     reasons.say(serves & (first_due < last_due), ", due {} to {}.", dates(first_due, as_of), dates(last_due, as_of))
-    refills, spares = coverage.safety > TOLERANCE, coverage.spare > TOLERANCE
+
+
+def _say_rest(reasons: Reasons, coverage: Coverage) -> None:
+    serves, refills, spares = coverage.cover.rows > 0, coverage.safety > TOLERANCE, coverage.spare > TOLERANCE
     reasons.say(refills & serves, " Adds {} to safety stock.", quantities(coverage.safety))
     reasons.say(refills & ~serves, "Adds {} to safety stock.", quantities(coverage.safety))
     reasons.say(~refills & ~serves, "Covers no demand inside the horizon.")
@@ -60,7 +64,7 @@ def _say_gathering(reasons: Reasons, deliveries: Deliveries, spans_periods: Bool
     fixed = market.offers.line_cost[bought.offer] + market.suppliers.order_cost[bought.supplier]
     template = " Buys for several dates at once, as a delivery of its own costs {}{}."
     is_said = spans_periods & (fixed > 0) & ((bought.order_size == 1) | (market.offers.line_cost[bought.offer] > 0))
-    reasons.say(is_said, template, money(fixed), f" {bought.currency}".rstrip())
+    reasons.say(is_said, template, money(fixed), bought.currency)
 
 
 def _fills_storage(problem: Replenishment, lines: Purchases) -> Bools:

@@ -10,8 +10,9 @@ import pandas as pd
 
 from erpplan.arrays import Bools, Floats, Ints, ranges
 from erpplan.explaining.reasons import Reasons
-from erpplan.explaining.words import money, names, prices, quantities
+from erpplan.explaining.words import Shown, money, names, prices, quantities, supplier_labels
 from erpplan.problems.market.model import Market
+from erpplan.tables import Tables
 
 NONE = -1
 CENT = 0.005
@@ -47,9 +48,17 @@ class Bought:
     """With the supplier, it makes the order: the day of delivery, or the fund."""
     can_serve: Callable[[Ints, Ints], Bools]
     """For pairs of a line and an offer."""
-    currency: str
+    tables: Tables
     one_line_an_item: bool = True
     """In an order. A line that went to another supplier would then join the one that is there."""
+
+    @property
+    def currency(self) -> str:
+        """As it follows an amount."""
+        return f" {self.tables.settings.currency}".rstrip()
+
+    def suppliers_of(self, offer: Ints) -> Shown:
+        return names(self.market.offers.supplier[offer], supplier_labels(self.tables, self.market.suppliers.name))
 
     @cached_property
     def supplier(self) -> Ints:
@@ -139,11 +148,10 @@ def find_rivals(bought: Bought) -> Rivals:
 def say_rivals(reasons: Reasons, bought: Bought, rivals: Rivals) -> None:
     """Leaves the sentence open where the rival is cheaper, for the caller to say what stands in its way."""
     market, found, offer = bought.market, rivals.found, rivals.offer
-    supplier = names(market.offers.supplier[offer], market.suppliers.name)
-    reasons.say(found, " Next best: {} at {}", supplier, prices(market.offers.price[offer]))
+    reasons.say(found, " Next best: {} at {}", bought.suppliers_of(offer), prices(market.offers.price[offer]))
     reasons.say(found & (np.abs(rivals.quantity - bought.quantity) > 1e-6), " for {}", quantities(rivals.quantity))
     reasons.say(found & (rivals.order_cost > 0), " on an order of its own")
-    say_difference(reasons, found, rivals.extra, bought.currency)
+    say_difference(reasons, found, rivals.extra, bought.tables.settings.currency)
 
 
 def say_difference(reasons: Reasons, where: Bools, extra: Floats, currency: str) -> None:

@@ -32,6 +32,5 @@ def say_terms(reasons: Reasons, bought: Bought) -> Bools:
 
 def say_shared_order(reasons: Reasons, bought: Bought) -> None:
     cost, others = bought.market.suppliers.order_cost[bought.supplier], bought.order_size - 1
-    unit = f" {bought.currency}".rstrip()
     template = " Shares the order cost of {}{} with {}."
-    reasons.say((cost > 0) & (others > 0), template, money(cost), unit, counts(others, "other line"))
+    reasons.say((cost > 0) & (others > 0), template, money(cost), bought.currency, counts(others, "other line"))

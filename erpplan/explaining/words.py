@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from erpplan.arrays import Floats, Ints, Texts
+from erpplan.tables import Tables
 
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 
@@ -68,6 +69,14 @@ def dates(days: Ints, as_of: np.datetime64) -> Shown:
 
 def names(numbers: Ints, texts: Texts) -> Shown:
     return Shown(numbers, texts.__getitem__)
+
+
+def supplier_labels(tables: Tables, codes: Texts) -> Texts:
+    """`Name (code)`: an ERP's codes say little, and its names may not be unique."""
+    named = dict(zip(tables["suppliers"]["supplier"], tables["suppliers"]["name"], strict=True))
+    return np.array(
+        [code if named.get(code, "") in ("", code) else f"{named[code]} ({code})" for code in codes], object
+    )
 
 
 def moments(times: NDArray[np.datetime64], as_of: np.datetime64) -> Shown:

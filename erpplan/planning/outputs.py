@@ -5,15 +5,11 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from erpplan.errors import AccessError, ErpplanError
+from erpplan.errors import AccessError
 from erpplan.orders.rows import SHOWN_LINE_COLUMNS
 from erpplan.planning.result import Result
 from erpplan.tables.csv_text import csv_text
-
-if TYPE_CHECKING:
-    from erpplan.report.page import Earlier
 
 _OPTIONAL_FILES = ("frontier.csv",)
 
@@ -31,9 +27,8 @@ def staged_outputs(result: Result, folder: Path, *, raw_csv: bool = False) -> It
     try:
         with _writing_to(folder):
             created = [path for path in (folder, *folder.parents) if not path.exists()]
-            earlier = _earlier_plan(result, folder)
             folder.mkdir(parents=True, exist_ok=True)
-            for name, text in _files(result, earlier, raw_csv):
+            for name, text in _files(result, folder, raw_csv):
                 draft = drafts[folder / name] = folder / f".{name}.{os.getpid()}.part"
                 draft.write_text(text, encoding="utf-8", newline="")
         yield
@@ -58,7 +53,8 @@ def _writing_to(folder: Path) -> Iterator[None]:
         raise AccessError(f"cannot write to {folder}: {error.strerror}") from error
 
 
-def _files(result: Result, earlier: "Earlier | None", raw_csv: bool) -> Iterator[tuple[str, str]]:
+def _files(result: Result, folder: Path, raw_csv: bool) -> Iterator[tuple[str, str]]:
+    from erpplan.report.earlier import earlier_plan
     from erpplan.report.page import render_report
 
     frames = {
@@ -69,26 +65,5 @@ def _files(result: Result, earlier: "Earlier | None", raw_csv: bool) -> Iterator
     }
     for name, rows in frames.items():
         yield f"{name}.csv", csv_text(rows, timestamps=("start", "end"), raw=raw_csv)
-    yield "report.html", render_report(result, earlier)
+    yield "report.html", render_report(result, earlier_plan(result, folder))
     yield "plan.json", json.dumps(result.summary(), indent=2, ensure_ascii=False, allow_nan=False) + "\n"
-
-
-def _earlier_plan(result: Result, folder: Path) -> "Earlier | None":
-    """The target's proposals, else the plan that is about to be replaced. One that cannot be read counts as none."""
-    from erpplan.planning.plan_files import read_plan
-    from erpplan.report.page import Earlier
-
-    if result._earlier is not None and not result._earlier.empty:
-        return Earlier(result._earlier, "the earlier proposals")
-    if not (folder / "plan.json").is_file():
-        return None
-    try:
-        stored = read_plan(folder)
-    except ErpplanError:
-        return None
-    if stored.problem != result.problem:
-        return None
-    cost, as_of = stored.summary.get("cost"), stored.summary.get("as_of")
-    total = cost.get("total") if isinstance(cost, dict) else None
-    name = f"the plan of {as_of}" if as_of else "the earlier plan"
-    return Earlier(stored.lines, name, total if isinstance(total, int | float) else None)

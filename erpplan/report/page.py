@@ -1,7 +1,6 @@
 """Puts the page together. Words and figures are set here; long lists and charts are drawn by static/*.js."""
 
 from base64 import b64encode
-from dataclasses import dataclass
 from functools import cache
 from hashlib import sha256
 from importlib.resources import files
@@ -14,6 +13,7 @@ from erpplan.explaining.changes import count_changes, find_changes
 from erpplan.explaining.words import counted, money_text, quantity_text
 from erpplan.planning.result import Result
 from erpplan.report import verdict
+from erpplan.report.earlier import Earlier
 from erpplan.report.packing import packed, reasons_data, table
 from erpplan.report.urgency import KINDS, by_urgency
 
@@ -40,19 +40,10 @@ MOST_CHANGES = 5000
 MOST_WITHOUT_SCRIPTS = 200
 
 
-@dataclass(frozen=True)
-class Earlier:
-    """The last run's plan."""
-
-    lines: pd.DataFrame
-    name: str
-    cost: float | None = None
-
-
 def render_report(result: Result, earlier: Earlier | None = None) -> str:
     lines, exceptions = result.lines, by_urgency(result.exceptions)
     is_today = lines["order_date"] <= pd.Timestamp(result.as_of)
-    changes = None if earlier is None else find_changes(earlier.lines, lines)
+    changes = None if earlier is None or earlier.lines.empty else find_changes(earlier.lines, lines)
     parts = verdict.cost_parts(result.cost, result.baseline.cost)
     data = {
         "asOf": pd.Timestamp(result.as_of).timestamp() * 1000,

@@ -21,7 +21,7 @@ def explain(
     mapping: MappingFile = None,
     skip_bad_rows: SkipBadRows = False,
     target: Annotated[
-        str | None, typer.Option("--target", metavar="TARGET", help="Count the approved and released orders here.")
+        str | None, typer.Option("--target", metavar="TARGET", help="Count the approved and released orders there.")
     ] = None,
 ) -> None:
     """Say why a plan buys what it does of one item."""

@@ -1,0 +1,217 @@
+"""The report in a real browser. `opened` fails on any console message, error, dialog or request."""
+
+import re
+from dataclasses import replace
+from datetime import date
+
+import pandas as pd
+import pytest
+
+import erpplan
+from erpplan import generators
+from erpplan.demo import budget
+from erpplan.planning.planner import Planner
+from erpplan.planning.reading import case_from
+from erpplan.planning.request import Request
+from erpplan.registry import installed
+from erpplan.solving.progress import Progress
+from tests.support.browser import CHROMIUM, chromium, opened
+from tests.support.cases import day, frames
+
+pytestmark = pytest.mark.skipif(CHROMIUM is None, reason="needs Chromium on PATH")
+
+CASES = {
+    "replenishment": lambda: generators.company(12, 1),
+    "budget": lambda: budget.tables(date(2027, 1, 4)),
+    "bids": lambda: generators.bids(6),
+    "production": lambda: generators.job_shop(6, 4, materials=True),
+}
+DATASETS = """(selector) => Object.fromEntries(
+    Chart.getChart(document.querySelector(`${selector} canvas`)).data.datasets.map((set) => [set.label, set.data]))"""
+OPEN_ALL = """async (section) => {
+    for (let closed; (closed = section.querySelector("details:not([open]) > summary, .more")); ) {
+        closed.click();
+        closed.parentElement?.dispatchEvent(new Event("toggle"));
+    }
+}"""
+HAS_INK = "(canvas) => canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height).data.some(Boolean)"
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as running:
+        yield running
+
+
+@pytest.fixture
+def report(browser, tmp_path):
+    def show(result, **options):
+        result.save(tmp_path)
+        return opened(browser, tmp_path / "report.html", **options)
+
+    return show
+
+
+def plan(tables):
+    request = Request(solver="mrp", frontier="funds" in tables, time_limit=20)
+    return Planner(installed(), request, Progress()).plan(case_from(tables, request))
+
+
+def opened_texts(page, section, selector):
+    page.locator(section).evaluate(OPEN_ALL)
+    return page.locator(f"{section} {selector}").all_text_contents()
+
+
+@pytest.mark.parametrize("problem", CASES)
+def test_lines_search_sort_and_charts(report, problem):
+    result = plan(CASES[problem]())
+    lines = result.lines
+    with report(result) as page:
+        today = lines[lines["order_date"] <= pd.Timestamp(result.as_of)]
+        assert sorted(opened_texts(page, "#today", ".reason")) == sorted(today["reason"])
+        assert sorted(opened_texts(page, "#orders", ".reason")) == sorted(lines["reason"])
+        assert sorted(opened_texts(page, "#exceptions", ".entry p")) == sorted(result.exceptions["message"])
+
+        page.select_option("#orders select", "value")
+        shown = [float(re.sub(r"[^\d.]", "", text)) for text in page.locator("#orders b.value").all_text_contents()]
+        spend = lines.groupby("supplier")["spend"].sum().sort_values(ascending=False)
+        assert shown == pytest.approx(list(spend)[:12], abs=0.2)
+
+        order = lines["order_id"].iloc[-1]
+        page.fill("#orders input", order.lower())
+        assert sorted(opened_texts(page, "#orders", ".reason")) == sorted(lines["reason"][lines["order_id"] == order])
+        page.fill("#orders input", "no such thing")
+        assert page.text_content("#orders .count") == "Nothing matches."
+
+        canvases = page.locator("canvas").all()
+        assert canvases
+        assert all(canvas.evaluate(HAS_INK) for canvas in canvases)
+        assert page.pdf().startswith(b"%PDF")
+
+
+@pytest.mark.parametrize("problem", CASES)
+def test_nothing_sticks_out_on_a_phone(report, problem):
+    with report(plan(CASES[problem]()), width=360) as page:
+        assert page.evaluate("document.documentElement.scrollWidth") == 360
+
+
+def test_the_stock_chart_is_the_checkers_stock_in_any_time_zone(report):
+    result = plan(CASES["replenishment"]())
+    (site,) = result._sites
+    problem = site.kind.problem
+    stock, item = problem.stock(site.decisions), problem.items.safety_stock.argmax()
+    with report(result, timezone_id="America/Los_Angeles") as page:
+        for number, name in enumerate(problem.market.item_names):
+            page.locator("#stock .picker").get_by_role("button", name=name, exact=True).dispatch_event("click")
+            drawn = page.evaluate(DATASETS, "#stock")
+            assert drawn["Projected stock"] == pytest.approx(list(stock[number]))
+            assert [-(cell or 0) for cell in drawn["Demand"]] == list(problem.items.demand[number])
+        page.fill("#orders input", problem.market.item_names[item])
+        page.locator("#orders .link").get_by_text(problem.market.item_names[item], exact=True).first.click()
+        assert set(page.evaluate(DATASETS, "dialog")["Safety stock"]) == {problem.items.safety_stock[item]}
+        assert page.evaluate("Chart.getChart(document.querySelector('dialog canvas')).data.labels[0]") == "4 Jan"
+
+
+def test_limits_storage_and_exceptions_by_urgency(report):
+    tables = frames(
+        limits="resource,amount\nspend,50",
+        storage="capacity\n20",
+        open_orders=f"item,due_date,quantity\nA,{day(-3)},1",
+        demand=f"item,due_date,quantity,reference\nA,{day(7)},9,SO-77",
+    )
+    with report(plan(tables)) as page:
+        assert page.locator("#exceptions .badge").all_text_contents() == ["Shortage", "Overdue order"]
+        page.get_by_role("button", name="Overdue order").click()
+        assert page.locator("#exceptions .badge").all_text_contents() == ["Overdue order"]
+        assert page.text_content("#limits .gauge") == "100%50 of 50"
+        drawn = page.evaluate(DATASETS, "#storage")
+        assert (max(drawn["Used"]), set(drawn["Capacity"])) == (6, {20})
+        page.fill("#orders input", "so-77")
+        assert page.text_content("#orders .count") == "1 order with 1 line"
+
+
+def test_the_frontier_follows_the_chosen_fund(report):
+    result = plan(CASES["budget"]())
+    frontier = result._extra_tables["frontier"]
+    with report(result) as page:
+        assert page.locator("#funds .use").count() == frontier["fund"].nunique()
+        for fund, rows in frontier.groupby("fund"):
+            page.select_option("#frontier select", label=fund)
+            drawn = page.evaluate(DATASETS, "#frontier")["With less or more money"]
+            assert [point["y"] for point in drawn] == list(rows["fill"])
+
+
+@pytest.mark.parametrize("problem", ["bids", "production"])
+def test_the_gantt_chart_is_the_schedule(report, problem):
+    result = plan(CASES[problem]())
+    times = (result.schedule[["start", "end"]] - pd.Timestamp(result.as_of)) // pd.Timedelta(milliseconds=1)
+    with report(result) as page:
+
+        def bars():
+            drawn = page.evaluate(DATASETS, "#schedule")
+            return sorted(bar["x"] for label in ("Operation", "Ends late") for bar in drawn.get(label, []))
+
+        drawn = page.evaluate(DATASETS, "#schedule")
+        assert bars() == sorted(times.to_numpy().tolist())
+        assert len(drawn.get("Ends late", [])) == (result.exceptions["kind"] == "late").sum()
+        assert drawn["Due"]
+        assert len(drawn["Material arrives"]) >= len(result.lines)
+        page.get_by_role("button", name="Zoom in").click()
+        assert len(bars()) < len(times)
+        page.fill("#schedule input", result.schedule["operation"][0])
+        assert bars() == [times.iloc[0].tolist()]
+        page.fill("#schedule input", "no such thing")
+        assert bars() == []
+
+
+NAMES = ["<script>alert(1)</script>", "=1+1", "'; drop table items; --", '<img src=x onerror="alert(1)">']
+NAMES += ["{{ 7*7 }} {} %s", "__proto__", "</script><!--", "Müller 螺丝 🔩"]
+
+
+def named_everywhere():
+    return frames(items=None, suppliers=None, offers=None, demand=None) | {
+        "items": pd.DataFrame({"item": NAMES, "unit": NAMES}),
+        "suppliers": pd.DataFrame({"supplier": NAMES, "name": NAMES[::-1]}),
+        "offers": pd.DataFrame({"item": NAMES, "supplier": NAMES, "unit_price": "1"}),
+        "demand": pd.DataFrame({"item": NAMES, "due_date": day(0), "quantity": "2", "reference": NAMES}),
+        "stock": pd.DataFrame({"item": NAMES, "quantity": "-1"}),
+    }
+
+
+def test_users_text_stays_text(report):
+    result = erpplan.plan(named_everywhere(), solver="mrp")
+    with report(replace(result, warnings=tuple(NAMES), _earlier=result.lines[:1])) as page:
+        assert sorted(opened_texts(page, "#today", ".line .link")) == sorted(NAMES)
+        assert sorted(opened_texts(page, "#today", ".reason")) == sorted(result.lines["reason"])
+        assert page.locator(".notice li").all_text_contents() == NAMES
+        assert len(opened_texts(page, "#changes", ".entry")) == len(NAMES) - 1
+        page.fill("#stock input", NAMES[0])
+        assert page.text_content("#stock h3") == NAMES[0]
+        assert (page.locator("script").count(), page.locator("img").count()) == (2, 0)
+
+
+def test_todays_work_shows_without_scripts(report):
+    with report(erpplan.plan(named_everywhere(), solver="mrp"), java_script_enabled=False) as page:
+        text = page.inner_text("#without-scripts")
+        assert all(f"of {name}, due" in text and f"Negative stock {name}:" in text for name in NAMES)
+
+
+def test_lines_added_after_planning_keep_their_own_reasons(report):
+    result = erpplan.plan(frames(), solver="mrp")
+    kept = result.lines.assign(item="GONE", order_id="EP-OLD", reason="Kept from the last run.")
+    with report(replace(result, lines=pd.concat([kept, result.lines], ignore_index=True))) as page:
+        assert opened_texts(page, "#orders", ".reason") == ["Kept from the last run.", result.lines["reason"][0]]
+
+
+def test_a_plan_that_buys_nothing(report):
+    with report(erpplan.plan(frames(stock="item,quantity\nA,9"), solver="mrp")) as page:
+        assert "Nothing to place today" in page.inner_text("#today")
+        assert page.evaluate(DATASETS, "#stock")["Projected stock"][-1] == 5
+
+
+def test_print_opens_all_of_todays_orders(report):
+    result = erpplan.plan(named_everywhere(), solver="mrp")
+    with report(result) as page:
+        assert page.locator("#today .line").count() < len(NAMES)
+        page.evaluate("dispatchEvent(new Event('beforeprint'))")
+        assert page.locator("#today .line:visible").count() == len(NAMES)
