@@ -5,7 +5,7 @@ from erpplan.orders.rows import EXCEPTION_COLUMNS, LINE_COLUMNS, ORDER_COLUMNS, 
 from erpplan.orders.runs import Run
 from erpplan.orders.status import STATUSES
 from erpplan.orders.storage import OrderStorage, Selection
-from erpplan.orders.table_writer import RowCounts, TableWriter
+from erpplan.orders.table_writer import TableWriter
 
 __all__ = [
     "EXCEPTION_COLUMNS",
@@ -17,7 +17,6 @@ __all__ = [
     "ErpLink",
     "OrderBook",
     "OrderStorage",
-    "RowCounts",
     "Run",
     "Selection",
     "TableWriter",

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
-from datetime import date
+from datetime import UTC, date, datetime
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -52,6 +52,13 @@ class OrderBook:
         with self.storage.reading():
             return self.storage.runs(limit, {} if job is None else {"job": job})
 
+    def unsent(self) -> pd.DataFrame:
+        """The approved orders to hand to the ERP. Those overdue at the last run were planned anew, and are left out."""
+        with self.storage.reading():
+            last = self.storage.runs(1, {"status": "done"})
+            orders = self.storage.orders(Selection([APPROVED], due_from=last[0].as_of if last else None))
+        return orders[orders["sent_at"].isna()].reset_index(drop=True)
+
     def prepare(self) -> None:
         """Create or upgrade the storage, so that later runs need no right to do so."""
         with self.storage.writing():
@@ -83,7 +90,9 @@ class OrderBook:
         if ids:
             with self.storage.writing():
                 orders = self.storage.orders(Selection((PROPOSED, SUPERSEDED, APPROVED, RELEASED), ids))
-                self.set_status(orders["order_id"][orders["status"] != RELEASED].tolist(), RELEASED)
+                self._set(
+                    orders["order_id"][orders["status"] != RELEASED].tolist(), status=RELEASED, changed_at=stamp()
+                )
                 self._set(orders["order_id"][orders["seen_at"].isna()].tolist(), seen_at=stamp())
 
     def prune(self, before: date) -> int:
@@ -92,10 +101,6 @@ class OrderBook:
             ids = self.storage.orders(Selection([SUPERSEDED], due_before=before))["order_id"].tolist()
             self.storage.remove_orders(ids)
         return len(ids)
-
-    def set_status(self, ids: Collection[str], status: str) -> None:
-        """Unchecked, and only inside `storage.writing()`."""
-        self._set(ids, status=status, changed_at=stamp())
 
     def _set(self, ids: Collection[str], **values: Any) -> None:
         if ids:
@@ -107,12 +112,13 @@ class OrderBook:
             return []
         with self.storage.writing():
             moving = _movable(self.storage.orders(Selection(ids=ids)), ids, status)
-            self.set_status(moving, status)
+            self._set(moving, status=status, changed_at=stamp())
         return moving
 
 
-def stamp() -> pd.Timestamp:
-    return pd.Timestamp(now().replace(tzinfo=None))
+def stamp(moment: datetime | None = None) -> pd.Timestamp:
+    """As frames hold it: in UTC, with no zone."""
+    return pd.Timestamp((moment or now()).astimezone(UTC).replace(tzinfo=None))
 
 
 def _movable(orders: pd.DataFrame, ids: Collection[str], status: str) -> list[str]:

@@ -8,6 +8,7 @@ from itertools import count
 
 import pandas as pd
 
+ID_PREFIX = "EP"
 _CONTENT = ["site", "supplier", "item", "offer", "quantity", "stock_quantity", "unit_price", "currency", "fund"]
 
 
@@ -20,7 +21,7 @@ def with_order_ids(lines: pd.DataFrame, problem: str, taken: Container[str] = ()
         orders[order].append(content)
     ids = {}
     for order, content_of_lines in orders.items():
-        prefix, text = f"EP{content_of_lines[0][0][2:].replace('-', '')}", repr(sorted(content_of_lines))
+        prefix, text = f"{ID_PREFIX}{content_of_lines[0][0][2:].replace('-', '')}", repr(sorted(content_of_lines))
         candidates = (f"{prefix}-{_digest(f'{problem} {attempt} {text}')}" for attempt in count())
         ids[order] = next(candidate for candidate in candidates if candidate not in taken)
     named = lines.assign(order_id=lines["order_id"].map(ids).astype("str"))

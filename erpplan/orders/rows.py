@@ -45,7 +45,7 @@ ORDER_COLUMNS: Mapping[str, str] = {
     "supplier": _TEXT,
     "fund": _TEXT,
     "currency": _TEXT,
-    "amount": _NUMBER,  # supplier's currency: the sum of its lines
+    "total": _NUMBER,  # supplier's currency: the sum of its lines' amounts
     "order_date": _TIME,
     "delivery_date": _TIME,
     "status": _TEXT,

@@ -29,6 +29,10 @@ class OrderStorage(ABC):
     inside `writing`.
     """
 
+    def require_reachable(self) -> None:
+        """Raise `AccessError` if the target itself is missing, for commands that would never create it."""
+        return
+
     @abstractmethod
     def lock(self) -> AbstractContextManager[object]:
         """Keep other runs out, or raise `LockedError`. It dies with its process, and stops no buyer."""

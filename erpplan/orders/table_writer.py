@@ -1,39 +1,44 @@
-"""A target that takes input tables in batches, and can store orders in the same transaction."""
+"""A target that takes input tables row by row, and can store orders in the same transaction."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterator
 from contextlib import AbstractContextManager
-from dataclasses import dataclass
 
 import pandas as pd
 
 from erpplan.orders.book import OrderBook
 
 
-@dataclass(frozen=True)
-class RowCounts:
-    """What `sync` did to a table. Only a row with a key can be `changed`; any other is removed and added."""
-
-    added: int = 0
-    changed: int = 0
-    removed: int = 0
-    unchanged: int = 0
-
-
 class TableWriter(ABC):
+    """The host finds the rows that differ. Frames are typed like those of `Tables.given`."""
+
     book: OrderBook | None = None
     """The target's orders, if writing them joins the writer's transaction."""
 
     @abstractmethod
+    def lock(self) -> AbstractContextManager[object]:
+        """Keep other syncs out, or raise `LockedError`."""
+
+    @abstractmethod
     def transaction(
         self, tables: Collection[str], *, with_orders: bool, dry_run: bool
-    ) -> AbstractContextManager[object]:
-        """All or none, for the input tables of these names. In a dry run nothing is created or changed."""
+    ) -> AbstractContextManager[Collection[str]]:
+        """All or none. Creates the missing `tables` unless in a dry run, and yields the names of all its own.
+
+        Raises `InputError` if one of `tables` is someone else's.
+        """
 
     @abstractmethod
-    def held(self) -> Collection[str]:
-        """The input tables that earlier syncs made."""
+    def stored(self, table: str) -> Iterator[pd.DataFrame]:
+        """The table's rows in batches and in order, indexed by whole numbers that name them."""
 
     @abstractmethod
-    def replace(self, table: str, batches: Iterable[pd.DataFrame]) -> RowCounts:
-        """Make these validated rows the table's content."""
+    def add(self, table: str, rows: pd.DataFrame) -> None:
+        """After the rows that are there."""
+
+    @abstractmethod
+    def change(self, table: str, rows: pd.DataFrame) -> None:
+        """Overwrite the rows that the index names."""
+
+    @abstractmethod
+    def remove(self, table: str, rows: Collection[int]) -> None: ...

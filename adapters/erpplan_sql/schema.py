@@ -1,0 +1,98 @@
+"""The order book's tables as they are now. `versions/` leads to them, and a test keeps the two alike."""
+
+from pathlib import Path
+from typing import Any
+
+import sqlalchemy as sa
+from sqlalchemy.dialects import mysql
+
+from erpplan.databases import Migrations, sql_type
+
+MIGRATIONS = Migrations(Path(__file__).with_name("versions"), "erpplan_version", "the order book")
+METADATA = sa.MetaData()
+# MariaDB would otherwise hold that `a` and `A` are the same id.
+TABLE_OPTIONS: dict[str, Any] = {
+    f"{product}_{option}": value
+    for product in ("mysql", "mariadb")
+    for option, value in (("engine", "InnoDB"), ("charset", "utf8mb4"), ("collate", "utf8mb4_bin"))
+}
+
+_ID, _TEXT, _NUMBER = sql_type("text", indexed=True), sql_type("text"), sql_type("number")
+_DATE, _MOMENT = sql_type("date"), sql_type("timestamp")
+_LONG_TEXT = sa.Text().with_variant(mysql.LONGTEXT(), "mysql", "mariadb")
+
+
+def _required(kind: sa.types.TypeEngine[Any], *names: str) -> list[sa.Column[Any]]:
+    return [sa.Column(name, kind, nullable=False) for name in names]
+
+
+def _optional(kind: sa.types.TypeEngine[Any], *names: str) -> list[sa.Column[Any]]:
+    return [sa.Column(name, kind) for name in names]
+
+
+RUNS = sa.Table(
+    "erpplan_runs",
+    METADATA,
+    sa.Column("run_id", _ID, primary_key=True),
+    *_required(_TEXT, "status", "job", "problem", "solver", "source"),
+    *_required(_MOMENT, "started_at", "finished_at"),
+    *_optional(_DATE, "as_of"),
+    *_optional(_NUMBER, "cost", "spend"),
+    *_required(_TEXT, "currency"),
+    *_optional(sa.Integer(), "orders"),
+    *_required(_LONG_TEXT, "row_counts", "summary", "error"),
+    **TABLE_OPTIONS,
+)
+ORDERS = sa.Table(
+    "erpplan_orders",
+    METADATA,
+    sa.Column("order_id", _ID, primary_key=True),
+    *_required(_ID, "run_id"),
+    *_required(_TEXT, "supplier"),
+    *_required(_DATE, "order_date", "delivery_date"),
+    *_required(_ID, "status"),
+    *_required(_TEXT, "problem", "site"),
+    *_optional(_TEXT, "fund", "currency"),
+    *_required(_NUMBER, "total"),
+    *_required(_MOMENT, "changed_at"),
+    *_optional(_MOMENT, "sent_at"),
+    *_optional(_TEXT, "erp_reference"),
+    *_optional(_MOMENT, "seen_at"),
+    sa.CheckConstraint(
+        "status in ('proposed', 'superseded', 'approved', 'released', 'cancelled')", name="erpplan_orders_known_status"
+    ),
+    sa.Index("erpplan_orders_by_status", "status", "delivery_date"),
+    **TABLE_OPTIONS,
+)
+LINES = sa.Table(
+    "erpplan_order_lines",
+    METADATA,
+    sa.Column("order_id", _ID, primary_key=True),
+    sa.Column("line", sa.Integer(), primary_key=True, autoincrement=False),
+    *_required(_TEXT, "item"),
+    *_required(_NUMBER, "quantity"),
+    *_optional(_TEXT, "unit"),
+    *_required(_NUMBER, "stock_quantity", "unit_price", "amount"),
+    *_required(_MOMENT, "arrival"),
+    *_optional(_TEXT, "offer", "requisition", "operation"),
+    *_optional(_NUMBER, "spend", "rebate_volume"),
+    *_optional(_LONG_TEXT, "reason"),
+    **TABLE_OPTIONS,
+)
+SCHEDULE = sa.Table(
+    "erpplan_schedule",
+    METADATA,
+    *_required(_TEXT, "run_id", "problem", "site", "operation", "machine"),
+    *_required(_MOMENT, "start", "end"),
+    **TABLE_OPTIONS,
+)
+EXCEPTIONS = sa.Table(
+    "erpplan_exceptions",
+    METADATA,
+    *_required(_TEXT, "run_id", "problem", "site", "kind"),
+    *_optional(_TEXT, "item"),
+    *_optional(_DATE, "date"),
+    *_optional(_NUMBER, "quantity"),
+    *_required(_LONG_TEXT, "message"),
+    **TABLE_OPTIONS,
+)

@@ -1,0 +1,110 @@
+"""Reads a source's tables, or a mapping's queries, from one transaction."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+import sqlalchemy as sa
+from sqlalchemy.dialects.postgresql.base import PGInspector
+
+from erpplan import InputError
+from erpplan.databases import Database
+from erpplan.tables import TableRequest
+from erpplan_sql.input_tables import ROW
+
+_NUMERIC = ("floating", "integer", "decimal", "mixed-integer-float")
+_LONGEST_EXACT = 1e15
+
+
+class Snapshot:
+    def __init__(self, database: Database) -> None:
+        self._database = database
+
+    def whole(self, request: TableRequest) -> pd.DataFrame | None:
+        statement = self._statement(request)
+        return None if statement is None else _typed(self._database.read_frame(statement, table=request.table), 0)
+
+    def batches(self, request: TableRequest) -> Iterator[pd.DataFrame]:
+        statement, rows_before = self._statement(request), 0
+        if statement is not None:
+            for frame in self._database.read_batches(statement, table=request.table):
+                yield _typed(frame, rows_before)
+                rows_before += len(frame)
+
+    def table_names(self) -> list[str]:
+        """With those of PostgreSQL's other schemas. On MariaDB another schema is another database."""
+        inspector = self._inspector
+        names = _names(inspector, None)
+        if inspector.dialect.name == "postgresql":
+            for schema in set(inspector.get_schema_names()) - {inspector.default_schema_name, "information_schema"}:
+                names += [f"{schema}.{name}" for name in _names(inspector, schema)]
+        return sorted(name for name in names if not name.rpartition(".")[2].startswith("erpplan_"))
+
+    @cached_property
+    def _inspector(self) -> sa.Inspector:
+        return sa.inspect(self._database.connection)
+
+    def _statement(self, request: TableRequest) -> sa.Executable | str | None:
+        if request.query is not None:
+            return request.query.strip().rstrip(";")
+        table = find_table(self._inspector, request.source)
+        if table is None:
+            return None
+        everything = sa.select(sa.text("*")).select_from(table)
+        with self._database.connection.execute(everything.limit(0)) as probe:
+            ordered = ROW in probe.keys()  # noqa: SIM118 - a result is no dict
+        return everything.order_by(sa.column(ROW)) if ordered else everything
+
+
+def find_table(inspector: sa.Inspector, name: str) -> sa.TableClause | None:
+    """A table or view, as `name` or `schema.name`; in any case if only one matches."""
+    schema, _, bare = name.rpartition(".")
+    places: list[tuple[str | None, str]] = [(None, name)]
+    if schema:
+        places += [(known, bare) for known in _alike(schema, inspector.get_schema_names())]
+    for schema_name, table in places:
+        if found := _alike(table, _names(inspector, schema_name)):
+            return sa.table(found[0], schema=schema_name)
+    return None
+
+
+def _names(inspector: sa.Inspector, schema: str | None) -> list[str]:
+    names = [*inspector.get_table_names(schema), *inspector.get_view_names(schema)]
+    if isinstance(inspector, PGInspector):
+        names += [*inspector.get_materialized_view_names(schema), *inspector.get_foreign_table_names(schema)]
+    return names
+
+
+def _alike(name: str, names: list[str]) -> list[str]:
+    found = [name] if name in names else [known for known in names if known.lower() == name.lower()]
+    if len(found) > 1:
+        raise InputError(f"{name!r} could mean any of {', '.join(found)}; spell it exactly in a mapping")
+    return found
+
+
+def _typed(frame: pd.DataFrame, rows_before: int) -> pd.DataFrame:
+    columns = [_typed_column(cells) for name, cells in frame.items() if name != ROW]
+    typed = pd.concat(columns, axis=1) if columns else frame.iloc[:, :0]
+    return typed.set_axis(pd.RangeIndex(rows_before + 1, rows_before + 1 + len(frame)))
+
+
+def _typed_column(cells: pd.Series) -> pd.Series:
+    """Text and numbers in their fast types, where that loses nothing."""
+    kind = pd.api.types.infer_dtype(cells, skipna=True)
+    if kind == "string" and not _holds_nan(cells):
+        return cells.astype("str")
+    if kind in _NUMERIC and not _holds_nan(cells):
+        numbers = cells.astype("float64")
+        # A longer number may be an id, and must keep its digits.
+        return cells if (numbers.abs() >= _LONGEST_EXACT).any() else numbers
+    # Unlike NULL, a stored NaN is a fault, and must not pass for an empty cell.
+    return cells.mask(cells.isna() & _not_null(cells), "NaN") if _holds_nan(cells) else cells
+
+
+def _not_null(cells: pd.Series) -> list[bool]:
+    return [cell is not None for cell in cells.tolist()]
+
+
+def _holds_nan(cells: pd.Series) -> bool:
+    return bool(np.any(_not_null(cells[cells.isna()])))

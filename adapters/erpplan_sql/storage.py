@@ -1,0 +1,166 @@
+"""The order book in SQL tables."""
+
+import json
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import AbstractContextManager, contextmanager
+from dataclasses import fields
+from datetime import UTC
+from typing import Any
+
+import pandas as pd
+import sqlalchemy as sa
+
+from erpplan import InputError
+from erpplan.databases import Database
+from erpplan.orders import (
+    EXCEPTION_COLUMNS,
+    LINE_COLUMNS,
+    ORDER_COLUMNS,
+    SCHEDULE_COLUMNS,
+    OrderStorage,
+    Run,
+    Selection,
+)
+from erpplan_sql.schema import EXCEPTIONS, LINES, METADATA, MIGRATIONS, ORDERS, RUNS, SCHEDULE
+
+_IDS_AT_ONCE = 5_000
+_JSON, _MOMENTS = ("row_counts", "summary"), ("started_at", "finished_at")
+
+
+class SqlStorage(OrderStorage):
+    def __init__(self, database: Database) -> None:
+        self._database = database
+        self._created = self._held = False
+
+    def require_reachable(self) -> None:
+        with self._database.reading():
+            pass
+
+    def lock(self) -> AbstractContextManager[object]:
+        return self._database.lock("orders")
+
+    @contextmanager
+    def reading(self) -> Iterator[None]:
+        if not self._database.exists:
+            yield
+            return
+        with self._database.reading():
+            self._created = self._held or self._is_created()
+            yield
+
+    @contextmanager
+    def writing(self) -> Iterator[None]:
+        with self._database.writing():
+            if self._held:
+                yield
+                return
+            self._is_created()
+            MIGRATIONS.upgrade(self._database)
+            self._database.hold(ORDERS)
+            self._created = self._held = True
+            try:
+                yield
+            finally:
+                self._held = False
+
+    def orders(self, selection: Selection) -> pd.DataFrame:
+        query = sa.select(*(ORDERS.c[name] for name in ORDER_COLUMNS)).order_by(ORDERS.c.order_id)
+        return self._frame(_narrowed(query, selection), ORDER_COLUMNS)
+
+    def lines(self, selection: Selection) -> pd.DataFrame:
+        # What an order's lines share is fetched once for the order, and not joined to each of them.
+        own = [column for column in LINES.c if column.name != "line"]
+        query = sa.select(*own).join(ORDERS, ORDERS.c.order_id == LINES.c.order_id)
+        types = {column.name: LINE_COLUMNS.get(column.name, LINE_COLUMNS["delivery_date"]) for column in own}
+        lines = self._frame(_narrowed(query.order_by(LINES.c.order_id, LINES.c.line), selection), types)
+        shared = self.orders(selection)[["order_id", "supplier", "currency", "order_date", "site", "fund"]]
+        return lines.rename(columns={"arrival": "delivery_date"}).merge(shared, on="order_id")[list(LINE_COLUMNS)]
+
+    def schedule(self, problem: str) -> pd.DataFrame:
+        return self._outlook(SCHEDULE, problem, {**SCHEDULE_COLUMNS, "site": "str", "run_id": "str"})
+
+    def exceptions(self, problem: str) -> pd.DataFrame:
+        return self._outlook(EXCEPTIONS, problem, {**EXCEPTION_COLUMNS, "run_id": "str"})
+
+    def runs(self, limit: int | None, having: Mapping[str, str]) -> list[Run]:
+        if not self._created:
+            return []
+        query = sa.select(RUNS).filter_by(**having).order_by(RUNS.c.finished_at.desc(), RUNS.c.run_id.desc())
+        return [_run_from(dict(row)) for row in self._database.connection.execute(query.limit(limit)).mappings()]
+
+    def add_runs(self, runs: Collection[Run]) -> None:
+        if runs:
+            self._database.connection.execute(RUNS.insert(), [_row_from(run) for run in runs])
+
+    def add_orders(self, orders: pd.DataFrame, lines: pd.DataFrame) -> None:
+        self._database.insert_frame(ORDERS, orders[list(ORDER_COLUMNS)])
+        self._add_lines(lines)
+
+    def update_orders(self, orders: pd.DataFrame) -> None:
+        self._database.update_frame(ORDERS, "order_id", orders)
+
+    def replace_lines(self, lines: pd.DataFrame) -> None:
+        self._database.delete_where(LINES.c.order_id, lines["order_id"].unique().tolist())
+        self._add_lines(lines)
+
+    def remove_orders(self, ids: Collection[str]) -> None:
+        for table in (LINES, ORDERS):
+            self._database.delete_where(table.c.order_id, ids)
+
+    def replace_outlook(
+        self, problem: str, sites: Collection[str], schedule: pd.DataFrame, exceptions: pd.DataFrame
+    ) -> None:
+        for table, frame in ((SCHEDULE, schedule), (EXCEPTIONS, exceptions)):
+            # A row that names no site, such as a bad row's, is replaced by whichever run comes next.
+            own = table.c.site.in_({*sites, *frame["site"].unique().tolist()})
+            self._database.connection.execute(table.delete().where(table.c.problem == problem, own))
+            self._database.insert_frame(table, frame.assign(problem=problem)[table.c.keys()])
+
+    def _is_created(self) -> bool:
+        if MIGRATIONS.version(self._database) is not None:
+            return True
+        names = sa.inspect(self._database.connection).get_table_names()
+        if MIGRATIONS.version_table not in names and (taken := sorted(set(names) & set(METADATA.tables))):
+            raise InputError(f"{self._database.location} holds {', '.join(taken)}, which erpplan did not make")
+        return False
+
+    def _add_lines(self, lines: pd.DataFrame) -> None:
+        numbered = lines.assign(line=lines.groupby("order_id").cumcount() + 1, arrival=lines["delivery_date"])
+        self._database.insert_frame(LINES, numbered[LINES.c.keys()])
+
+    def _outlook(self, table: sa.Table, problem: str, types: Mapping[str, str]) -> pd.DataFrame:
+        columns = [table.c[name] for name in types]
+        return self._frame([sa.select(*columns).where(table.c.problem == problem).order_by(*columns[:3])], types)
+
+    def _frame(self, queries: list[sa.Select[Any]], types: Mapping[str, str]) -> pd.DataFrame:
+        found = [self._database.read_frame(query) for query in queries] if self._created else []
+        frame = pd.concat(found, ignore_index=True) if found else pd.DataFrame(columns=list(types))
+        return frame.astype(dict(types)).fillna({name: "" for name, kind in types.items() if kind == "str"})
+
+
+def _narrowed(query: sa.Select[Any], selection: Selection) -> list[sa.Select[Any]]:
+    order = ORDERS.c
+    if selection.statuses is not None:
+        query = query.where(order.status.in_(list(selection.statuses)))
+    if selection.problem is not None:
+        query = query.where(order.problem == selection.problem)
+    if selection.due_from is not None:
+        query = query.where(order.delivery_date >= selection.due_from)
+    if selection.due_before is not None:
+        query = query.where(order.delivery_date < selection.due_before)
+    if selection.ids is None:
+        return [query]
+    ids = sorted(set(selection.ids))
+    return [query.where(order.order_id.in_(ids[at : at + _IDS_AT_ONCE])) for at in range(0, len(ids), _IDS_AT_ONCE)]
+
+
+def _row_from(run: Run) -> dict[str, Any]:
+    row = {field.name: getattr(run, field.name) for field in fields(run)}
+    row |= {name: json.dumps(dict(row[name])) for name in _JSON}
+    row["error"] = run.error.replace("\0", "")
+    return row | {name: row[name].astimezone(UTC).replace(tzinfo=None) for name in _MOMENTS}
+
+
+def _run_from(row: dict[str, Any]) -> Run:
+    row |= {name: json.loads(row[name]) for name in _JSON}
+    return Run(**row | {name: row[name].replace(tzinfo=UTC) for name in _MOMENTS})

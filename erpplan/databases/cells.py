@@ -1,0 +1,58 @@
+"""Between the columns of frames and those of SQL tables."""
+
+from collections.abc import Callable
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+import numpy.typing as npt
+import pandas as pd
+import sqlalchemy as sa
+from sqlalchemy.dialects import mysql
+
+from erpplan.tables.schema import ColumnType
+
+
+def sql_type(kind: ColumnType, *, indexed: bool = False) -> sa.types.TypeEngine[Any]:
+    """The type that holds every value of such a column exactly. MariaDB indexes only text of bounded length."""
+    types: dict[str, sa.types.TypeEngine[Any]] = {
+        "text": sa.Text().with_variant(sa.String(191) if indexed else sa.Text(), "mysql", "mariadb"),
+        "number": sa.Double().with_variant(sa.Numeric(asdecimal=False), "postgresql"),
+        "integer": sa.BigInteger(),
+        "date": sa.Date(),
+        "timestamp": sa.DateTime().with_variant(mysql.DATETIME(fsp=6), "mysql", "mariadb"),
+    }
+    return types[kind]
+
+
+def exact_text(number: float) -> str:
+    """The shortest decimal that reads back as this float."""
+    text = repr(number + 0.0)
+    return format(Decimal(text), "f") if "e" in text else text.removesuffix(".0")
+
+
+def driver_column(
+    column: sa.Column[Any], cells: pd.Series, finish: Callable[[object], object] | None = None
+) -> npt.NDArray[np.object_]:
+    """Values that any driver takes, each passed through `finish`. Empty text is NULL where that is allowed."""
+    codes, distinct = pd.factorize(cells)
+    values: list[object]
+    if isinstance(distinct, pd.DatetimeIndex):
+        timed = isinstance(column.type, sa.DateTime) or not (isinstance(column.type, sa.Date) or distinct.is_normalized)
+        moments = distinct.to_numpy().astype("datetime64[us]" if timed else "datetime64[D]")
+        values = [text.replace("T", " ") for text in moments.astype(str).tolist()]
+    elif isinstance(column.type, sa.Integer) and distinct.dtype == np.float64:
+        values = [int(number) if number.is_integer() else number for number in distinct.tolist()]
+    else:
+        values = distinct.tolist()
+        if column.nullable and "" in values:
+            values[values.index("")] = None
+    values.append(None)  # the code of a missing cell is -1
+    return np.array(values if finish is None else [finish(value) for value in values], object)[codes]
+
+
+def driver_rows(
+    table: sa.Table, frame: pd.DataFrame, finish: Callable[[object], object] | None = None
+) -> list[tuple[object, ...]]:
+    columns = (driver_column(table.c[name], frame[name], finish).tolist() for name in frame.columns)
+    return list(zip(*columns, strict=True))

@@ -1,0 +1,76 @@
+"""Storing a plan: only what differs from the earlier proposals is written."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+import pandas as pd
+
+from erpplan.decimals import without_residue
+from erpplan.orders.book import OrderBook, stamp
+from erpplan.orders.rows import LINE_COLUMNS, ORDER_COLUMNS, rows
+from erpplan.orders.runs import Run
+from erpplan.orders.standing import Standing
+from erpplan.orders.status import PROPOSED, SUPERSEDED
+
+
+@dataclass(frozen=True)
+class Changes:
+    """What a run does to a target's orders, by id."""
+
+    added: tuple[str, ...] = ()
+    kept: tuple[str, ...] = ()
+    superseded: tuple[str, ...] = ()
+    released: tuple[str, ...] = ()
+
+    @classmethod
+    def of(cls, standing: Standing, lines: pd.DataFrame, sites: Collection[str]) -> "Changes":
+        earlier = standing.orders.loc[standing.ids(PROPOSED)]
+        own = earlier.index[(earlier["problem"] == standing.view.problem) & earlier["site"].isin(sites)]
+        planned = pd.Index(lines["order_id"].unique())
+        return cls(
+            added=tuple(planned.difference(standing.orders.index)),
+            kept=tuple(planned.intersection(own)),
+            superseded=tuple(own.difference(planned)),
+            released=tuple(standing.newly_released),
+        )
+
+    def __str__(self) -> str:
+        text = f"{len(self.added):,} new orders, {len(self.kept):,} unchanged, {len(self.superseded):,} superseded"
+        return f"{text}, {len(self.released):,} released" if self.released else text
+
+
+def store_changes(book: OrderBook, changes: Changes, run: Run, lines: pd.DataFrame, earlier: pd.DataFrame) -> None:
+    """Inside `storage.writing()`. `earlier` holds the stored lines of the proposals."""
+    ended = {"order_id": list(changes.superseded), "status": SUPERSEDED, "changed_at": stamp(run.finished_at)}
+    book.storage.update_orders(pd.DataFrame(ended))
+    added = lines[lines["order_id"].isin(changes.added)]
+    orders = _headers(added).assign(run_id=run.run_id, problem=run.problem, changed_at=stamp(run.finished_at))
+    book.storage.add_orders(orders, added)
+    # What an id does not cover may move: the order date as days pass, a reason, an exchange rate.
+    refresh_lines(book, lines[lines["order_id"].isin(changes.kept)], earlier)
+
+
+def refresh_lines(book: OrderBook, lines: pd.DataFrame, stored: pd.DataFrame) -> None:
+    """Rewrite those orders of `lines` that differ from the `stored` ones."""
+    new, old = _fingerprints(lines), _fingerprints(stored[stored["order_id"].isin(lines["order_id"].unique())])
+    moved = lines[lines["order_id"].isin([order for order, mark in new.items() if old.get(order) != mark])]
+    if not moved.empty:
+        book.storage.update_orders(_headers(moved)[["order_id", "order_date", "total"]])
+        book.storage.replace_lines(moved)
+
+
+def _headers(lines: pd.DataFrame) -> pd.DataFrame:
+    first = lines.drop_duplicates("order_id")
+    return rows(
+        ORDER_COLUMNS,
+        **{name: first[name] for name in ("order_id", "site", "supplier", "fund", "currency")},
+        order_date=first["order_date"].dt.normalize(),
+        delivery_date=first["delivery_date"].dt.normalize(),
+        total=without_residue(lines.groupby("order_id", sort=False)["amount"].sum().tolist()),
+        status=PROPOSED,
+    )
+
+
+def _fingerprints(lines: pd.DataFrame) -> dict[object, int]:
+    comparable = lines[list(LINE_COLUMNS)].assign(order_date=lines["order_date"].dt.normalize())
+    return dict(pd.util.hash_pandas_object(comparable, index=False).groupby(lines["order_id"]).sum().items())

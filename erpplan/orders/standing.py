@@ -1,0 +1,99 @@
+"""What an order book means for the next plan."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from datetime import date
+
+import pandas as pd
+
+from erpplan.orders.ids import ID_PREFIX
+from erpplan.orders.rows import COMMITTED_COLUMNS, EXCEPTION_COLUMNS, rows
+from erpplan.orders.status import APPROVED, CANCELLED, COMMITTED, LIVE, PROPOSED, RELEASED, SUPERSEDED
+from erpplan.orders.storage import OrderStorage, Selection
+
+
+@dataclass(frozen=True)
+class Viewpoint:
+    """The facts of a run that decide how earlier orders count."""
+
+    problem: str
+    as_of: date
+    references: Collection[str]
+    """Of the source's open orders."""
+    limits_are_net: bool
+    earliest_delivery: date
+    """Of any order that the run might propose."""
+
+
+@dataclass(frozen=True)
+class Standing:
+    view: Viewpoint
+    orders: pd.DataFrame
+    """By order_id, with the statuses that they take in this run, and `is_supply` and `is_charged`."""
+    newly_seen: list[str]
+    newly_released: list[str]
+
+    @classmethod
+    def read(cls, storage: OrderStorage, view: Viewpoint) -> "Standing":
+        shown = [reference for reference in view.references if reference.startswith(ID_PREFIX)]
+        selections = (
+            Selection(LIVE),
+            Selection((SUPERSEDED, CANCELLED), due_from=view.earliest_delivery),
+            # A buyer may have keyed in an order from an older printout.
+            Selection([SUPERSEDED], ids=shown, due_before=view.earliest_delivery),
+        )
+        orders = pd.concat(map(storage.orders, selections)).set_index("order_id")
+        appears = orders.index.isin(shown) & orders["seen_at"].isna() & (orders["status"] != CANCELLED)
+        status = orders["status"].mask(appears, RELEASED)
+        unseen, committed = orders["seen_at"].isna() & ~appears, status.isin(COMMITTED)
+        counted = orders.assign(
+            status=status,
+            is_supply=committed & unseen & (orders["delivery_date"] >= pd.Timestamp(view.as_of)),
+            is_charged=committed & ~((status == RELEASED) & view.limits_are_net),
+        )
+        return cls(view, counted, orders.index[appears].tolist(), orders.index[status != orders["status"]].tolist())
+
+    def ids(self, *statuses: str) -> pd.Index:
+        return self.orders.index[self.orders["status"].isin(statuses)]
+
+    @property
+    def taken_ids(self) -> frozenset[str]:
+        return frozenset(self.orders.index[self.orders["status"] != PROPOSED].tolist())
+
+    @property
+    def commitments(self) -> frozenset[tuple[str, bool, bool]]:
+        """A plan is good only while these stay as they were."""
+        counted = self.orders.loc[self.ids(*COMMITTED), ["is_supply", "is_charged"]]
+        return frozenset(counted.itertuples(name=None))
+
+    def committed_lines(self, storage: OrderStorage) -> pd.DataFrame:
+        """Of every problem: goods arrive and money is spent whichever problem ordered them."""
+        lines = storage.lines(Selection(ids=self.ids(*COMMITTED).tolist()))
+        orders = self.orders.loc[lines["order_id"]].set_axis(lines.index)
+        # Another problem's offer may have the id of one of this problem's bids.
+        lines.loc[orders["problem"] != self.view.problem, ["offer", "operation"]] = ""
+        return lines.assign(is_supply=orders["is_supply"], is_charged=orders["is_charged"])[list(COMMITTED_COLUMNS)]
+
+    def proposed_lines(self, storage: OrderStorage) -> pd.DataFrame:
+        lines = storage.lines(Selection([PROPOSED], problem=self.view.problem))
+        return lines[~lines["order_id"].isin(self.newly_released)].reset_index(drop=True)
+
+    def unconfirmed(self, committed: pd.DataFrame, sites: Collection[str]) -> pd.DataFrame:
+        """An exception for each line of an approved order that the ERP never showed, and that should have come."""
+        orders = self.orders.loc[self.ids(APPROVED)]
+        overdue = ~orders["is_supply"] & (orders["problem"] == self.view.problem) & orders["site"].isin(sites)
+        lines = committed[committed["order_id"].isin(orders.index[overdue])]
+        messages = [
+            f"Order {order} to {supplier} was approved, but open_orders never showed it and its delivery date has"
+            " passed, so it no longer counts as supply. Release it if it was placed; cancel it if not."
+            for order, supplier in zip(lines["order_id"].tolist(), lines["supplier"].tolist(), strict=True)
+        ]
+        return rows(
+            EXCEPTION_COLUMNS,
+            kind="unconfirmed_order",
+            item=lines["item"],
+            date=lines["delivery_date"].dt.normalize(),
+            quantity=lines["stock_quantity"],
+            message=messages,
+            site=lines["site"],
+        )

@@ -1,0 +1,1 @@
+"""`erpplan sync`: tables and orders from any source to any target."""
