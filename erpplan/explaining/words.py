@@ -55,7 +55,8 @@ def money(values: Floats) -> Shown:
 
 
 def prices(values: Floats) -> Shown:
-    return Shown(values, price_text)
+    """A price that was converted from another unit or currency has endless decimals; four tell it from others."""
+    return Shown(np.where(values >= 1, np.round(values, 4), values), price_text)
 
 
 def counts(values: Ints, noun: str) -> Shown:

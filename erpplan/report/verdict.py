@@ -64,10 +64,12 @@ def saving(result: Result) -> Verdict:
     note = f"{share}{direction} than the plain rule" if saved else "the same as the plain rule"
     text = f"This plan costs {f'{amount} {direction} than' if saved else 'the same as'} the plain rule's"
     if not plan.serves_like(plain):
+        name, ours, theirs = "shortage", plan.shortage, plain.shortage
+        if abs(ours - theirs) < 1e-6:
+            name, ours, theirs = "lack of safety stock", plan.below_safety, plain.below_safety
         text += (
-            f", and serves demand {'better' if plan.better_than(plain) else 'worse'}, which counts before cost: "
-            f"its weighted shortage is {plan.shortage:,.0f} against {plain.shortage:,.0f}, and its weighted lack of "
-            f"safety stock {plan.below_safety:,.0f} against {plain.below_safety:,.0f}"
+            f", and serves demand {'better' if ours < theirs else 'worse'}, which counts before cost: "
+            f"its {name} is {ours:,.1f} weighted unit-days against {theirs:,.1f}"
         )
     return Verdict("Saving" if saved >= 0 else "Extra cost", amount, note, f"{text}. {rule}")
 
@@ -98,7 +100,8 @@ def _scope(result: Result) -> str:
     if result.problem not in ("replenishment", "production"):
         return ""
     period = result._sites[0].kind.tables.settings.period
-    text = f" The proof speaks of plans that deliver on the period's days (the first possible day of each {period})"
+    days = "any working day" if period == "day" else f"the first possible day of each {period}"
+    text = f" The proof speaks of plans that deliver on the period's days ({days})"
     text += (
         " and have the same shortage and the same lack of safety stock." if result.problem == "replenishment" else "."
     )

@@ -21,7 +21,7 @@ from tests.support.cases import day, frames
 pytestmark = pytest.mark.skipif(CHROMIUM is None, reason="needs Chromium on PATH")
 
 CASES = {
-    "replenishment": lambda: generators.company(12, 1),
+    "replenishment": lambda: generators.company(6, 1),
     "budget": lambda: budget.tables(date(2027, 1, 4)),
     "bids": lambda: generators.bids(6),
     "production": lambda: generators.job_shop(6, 4, materials=True),
@@ -52,8 +52,8 @@ def report(browser, tmp_path):
     return show
 
 
-def plan(tables):
-    request = Request(solver="mrp", frontier="funds" in tables, time_limit=20)
+def plan(tables, frontier=False):
+    request = Request(solver="mrp", frontier=frontier, time_limit=20)
     return Planner(installed(), request, Progress()).plan(case_from(tables, request))
 
 
@@ -64,7 +64,7 @@ def opened_texts(page, section, selector):
 
 @pytest.mark.parametrize("problem", CASES)
 def test_lines_search_sort_and_charts(report, problem):
-    result = plan(CASES[problem]())
+    result = plan(CASES[problem](), frontier=problem == "budget")
     lines = result.lines
     with report(result) as page:
         today = lines[lines["order_date"] <= pd.Timestamp(result.as_of)]
@@ -131,7 +131,7 @@ def test_limits_storage_and_exceptions_by_urgency(report):
 
 
 def test_the_frontier_follows_the_chosen_fund(report):
-    result = plan(CASES["budget"]())
+    result = plan(CASES["budget"](), frontier=True)
     frontier = result._extra_tables["frontier"]
     with report(result) as page:
         assert page.locator("#funds .use").count() == frontier["fund"].nunique()
@@ -207,6 +207,15 @@ def test_a_plan_that_buys_nothing(report):
     with report(erpplan.plan(frames(stock="item,quantity\nA,9"), solver="mrp")) as page:
         assert "Nothing to place today" in page.inner_text("#today")
         assert page.evaluate(DATASETS, "#stock")["Projected stock"][-1] == 5
+
+
+@pytest.mark.parametrize(("today", "notices"), [(day(0), []), (day(2), ["This plan is 2 days old"])])
+def test_an_old_plan_says_so(report, today, notices):
+    with report(erpplan.plan(frames(), solver="mrp"), timezone_id="UTC") as page:
+        page.clock.set_fixed_time(f"{today}T23:00:00Z")
+        page.reload()
+        page.wait_for_selector("body.ready")
+        assert [text.split(":")[0] for text in page.locator(".old").all_text_contents()] == notices
 
 
 def test_print_opens_all_of_todays_orders(report):

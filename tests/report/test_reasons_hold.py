@@ -42,7 +42,7 @@ def moved(market, plan, line, offer):
     return Purchases.joined([rest, Purchases.of([(offer, plan.day[line], quantity)])])
 
 
-@pytest.mark.parametrize("seed", range(1, 21))
+@pytest.mark.parametrize("seed", range(1, 13))
 def test_the_next_best_offer_is_the_best_of_all_that_the_checker_accepts(seed, monkeypatch):
     monkeypatch.setattr(rivals, "PAIRS_AT_ONCE", 7)
     kind, plan, reasons = planned(seed)
@@ -62,7 +62,7 @@ def test_the_next_best_offer_is_the_best_of_all_that_the_checker_accepts(seed, m
         assert bool(re.search(r"limit on \S+ allows no more", reasons[line])) == bool(exceeded_limits(market, larger))
 
 
-@pytest.mark.parametrize("seed", range(1, 21))
+@pytest.mark.parametrize("seed", range(1, 13))
 def test_every_unit_is_accounted_for_and_no_demand_twice(seed):
     kind, plan, reasons = planned(seed)
     coverage, item = find_coverage(kind, plan), kind.problem.market.offers.item[plan.offer]

@@ -2,6 +2,9 @@
 
 const kindOf = (name) => plan.kinds[name] ?? { label: name, level: "check" };
 
+const withUnbrokenDates = (text) =>
+  text.split(/(\d{4}-\d\d-\d\d)/).map((part, at) => (at % 2 ? make("time", part) : part));
+
 function drawException(row, withItem = true) {
   const { kind, item, site, date: when, message } = plan.exceptions;
   const { label, level } = kindOf(kind[row]);
@@ -10,7 +13,7 @@ function drawException(row, withItem = true) {
     "div.entry",
     make(`span.badge.${level}`, label),
     make("span.name", subject, make("small.after", joined(site[row], date(when[row])))),
-    make("p", message[row]),
+    make("p", ...withUnbrokenDates(message[row])),
   );
 }
 

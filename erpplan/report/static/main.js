@@ -2,6 +2,14 @@
 
 let plan;
 
+// "Today" is the plan's day, so a buyer must notice when last night's run left no new report.
+function warnIfOld() {
+  const now = new Date();
+  const age = (Date.UTC(now.getFullYear(), now.getMonth(), now.getDate()) - plan.asOf) / DAY;
+  const text = `This plan is ${counted(age, "day")} old: “today” below means ${weekday(plan.asOf)}.`;
+  if (age > 0) find("main").prepend(make("p.notice.old", text));
+}
+
 async function start() {
   const fallback = find("#without-scripts");
   fallback.hidden = true;
@@ -18,6 +26,7 @@ async function start() {
   const orders = gatherOrders();
   const dialog = find("#item-dialog");
   dialog.addEventListener("click", ({ target }) => target === dialog && dialog.close());
+  warnIfOld();
   styleCharts();
   showToday(find("#today"), orders);
   if (plan.exceptions.length) showExceptions(find("#exceptions"));
