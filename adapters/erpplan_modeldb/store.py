@@ -1,0 +1,91 @@
+"""Adds, lists and removes snapshots, each in one transaction."""
+
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from datetime import UTC, datetime
+from itertools import count
+
+import pandas as pd
+import sqlalchemy as sa
+
+from erpplan import InputError
+from erpplan.databases import Database
+from erpplan.tables import Tables
+from erpplan_modeldb.address import Address
+from erpplan_modeldb.schema import CONTENTS, INPUTS, ITEM_IDS, METADATA, MIGRATIONS, PLANS, SNAPSHOTS
+
+
+def connect(address: Address) -> Database:
+    return Database(address.location, address.database.text)
+
+
+@contextmanager
+def opened(address: Address) -> Iterator[Database]:
+    """A store that exists, brought up to date if an older erpplan wrote it."""
+    with connect(address) as database:
+        with database.reading():
+            if MIGRATIONS.version(database) is None:
+                raise InputError(f"{address.location} holds no snapshot; `erpplan sync SOURCE URL` adds one")
+        if not MIGRATIONS.is_current(database):
+            MIGRATIONS.upgrade(database)
+        yield database
+
+
+def refuse_newer(address: Address) -> None:
+    with connect(address) as database:
+        MIGRATIONS.version(database)
+
+
+def add_snapshot(database: Database, tables: Tables, name: str | None) -> None:
+    with database.writing() as connection:
+        _make_ready(database)
+        database.hold(SNAPSHOTS)
+        taken_at = datetime.now(UTC).replace(tzinfo=None)
+        names = set(connection.scalars(sa.select(SNAPSHOTS.c.name)))
+        if name in names:
+            raise InputError(f"there is a snapshot {name!r} already, and none is ever replaced; choose another name")
+        row = {"name": name or _free_name(taken_at, names), "taken_at": taken_at, "as_of": tables.settings.as_of}
+        key = connection.scalar(SNAPSHOTS.insert().values(row).returning(SNAPSHOTS.c.snapshot_id))
+        frames = {
+            INPUTS[table]: rows.assign(row_number=range(1, len(rows) + 1)) for table, rows in tables.given.items()
+        }
+        frames[ITEM_IDS] = tables["items"][["item"]].drop_duplicates()
+        sizes = [len(rows) for rows in tables.given.values()]
+        frames[CONTENTS] = pd.DataFrame({"table_name": list(tables.given), "row_count": sizes})
+        for table in METADATA.sorted_tables:
+            if table in frames:
+                database.insert_frame(table, frames[table].assign(snapshot_id=key))
+
+
+def list_snapshots(database: Database) -> pd.DataFrame:
+    key = SNAPSHOTS.c.snapshot_id
+    rows = sa.select(sa.func.coalesce(sa.func.sum(CONTENTS.c.row_count), 0)).where(CONTENTS.c.snapshot_id == key)
+    plans = sa.select(sa.func.count()).where(PLANS.c.snapshot_id == key)
+    query = sa.select(SNAPSHOTS.c["name", "taken_at", "as_of"], rows.label("rows"), plans.label("plans")).order_by(key)
+    with database.reading():
+        return database.read_frame(query)
+
+
+def remove_snapshots(database: Database, names: Collection[str]) -> None:
+    with database.writing() as connection:
+        database.hold(SNAPSHOTS)
+        for name, key in connection.execute(sa.select(SNAPSHOTS.c["name", "snapshot_id"])).all():
+            if name in names:
+                runs = sa.select(PLANS.c.run_id).where(PLANS.c.snapshot_id == key)
+                for table in reversed(METADATA.sorted_tables):
+                    own = table.c.snapshot_id == key if "snapshot_id" in table.c else table.c.run_id.in_(runs)
+                    connection.execute(table.delete().where(own))
+
+
+def _make_ready(database: Database) -> None:
+    # The names first: another sync may be making the store, and its version appears together with its tables.
+    taken = sorted(set(sa.inspect(database.connection).get_table_names()) & set(METADATA.tables))
+    if taken and MIGRATIONS.version(database) is None:
+        raise InputError(f"{database.location} has a table {taken[0]} that erpplan did not make")
+    MIGRATIONS.upgrade(database)
+
+
+def _free_name(taken_at: datetime, names: Collection[str]) -> str:
+    stamp = f"{taken_at:%Y%m%dT%H%M%SZ}"
+    candidates = (stamp if number == 1 else f"{stamp}-{number}" for number in count(1))
+    return next(name for name in candidates if name not in names)

@@ -1,0 +1,1 @@
+"""What `erpplan snapshots` does, on any store whose adapter has the snapshot hooks."""

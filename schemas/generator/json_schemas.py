@@ -1,0 +1,96 @@
+"""The JSON Schemas of the instance file and of plan.json."""
+
+from dataclasses import fields
+from typing import Any
+
+from erpplan import Cost
+from erpplan.planning.result import PLAN_FORMAT
+from erpplan.problems.kinds import PROBLEMS
+from erpplan.tables import TABLES, Column, Table
+from erpplan.tables.instance import FORMAT, VERSION
+
+Schema = dict[str, Any]
+
+_DRAFT = "https://json-schema.org/draft/2020-12/schema"
+_SIGNS: dict[str, Schema] = {"any": {}, "not negative": {"minimum": 0}, "positive": {"exclusiveMinimum": 0}}
+_DAY = r"^\d{4}-\d{2}-\d{2}"
+
+
+def instance_schema() -> Schema:
+    tables = {name: _table(table) for name, table in TABLES.items()}
+    properties = {
+        "format": {"const": FORMAT},
+        "version": {"const": VERSION},
+        "tables": {"type": "object", "properties": tables, "additionalProperties": False},
+    }
+    about = "An empty cell is left out, or null. `erpplan check` also tests ids, references and settings."
+    return {"$schema": _DRAFT, "title": "erpplan instance file", "description": about, **_object(properties)}
+
+
+def _table(table: Table) -> Schema:
+    required = [
+        each.name for each in table.columns if each.required and (table.name, each.name) != ("settings", "value")
+    ]
+    cells = {column.name: _cell(column, column.name in required) for column in table.columns}
+    return {"description": table.meaning, "type": "array", "items": _object(cells, required)}
+
+
+def _cell(column: Column, required: bool) -> Schema:
+    kinds: dict[str, tuple[str, Schema]] = {
+        "text": ("string", {"minLength": 1} if required else {}),
+        "number": ("number", _SIGNS[column.sign]),
+        "integer": ("integer", _SIGNS[column.sign]),
+        "date": ("string", {"pattern": f"{_DAY}$"}),
+        "timestamp": ("string", {"pattern": _DAY + r"([T ]\d{2}:\d{2}.*)?$"}),
+    }
+    kind, rules = kinds[column.type]
+    default = {} if column.default is None else {"default": column.default}
+    return {"description": column.meaning, "type": kind if required else [kind, "null"], **rules, **default}
+
+
+def plan_schema() -> Schema:
+    cost = {name: {"type": "number"} for name in (*(field.name for field in fields(Cost)), "total")}
+    figures = {
+        "objective": _field("number", "The total cost; for the budget problem, the value that is maximised."),
+        "cost": {"description": "In the company's currency. The total is the rest less the rebate.", **_object(cost)},
+        "shortage": _field("number", "Weighted unit-days of negative stock."),
+        "below_safety": _field("number", "Weighted unit-days missing from safety stock."),
+    }
+    counts = {"additionalProperties": {"type": "integer"}}
+    properties = {
+        "format": {"const": PLAN_FORMAT},
+        "problem": {"enum": list(PROBLEMS)},
+        "solver": _field("string", "The solver that was asked for."),
+        "status": {"description": "`optimal` only if proven within the gap setting.", "enum": ["optimal", "feasible"]},
+        **figures,
+        "bound": _field(["number", "null"], "Proven: no comparable plan has a better objective."),
+        "gap": _field(["number", "null"], "The distance to the bound, as a share of the objective."),
+        "baseline": {"description": "The plain rule's plan.", **_object(figures)},
+        "plan_found_by": _field("string", "The solver whose plan this is."),
+        "bound_found_by": _field(["string", "null"], "The solver that proved the bound."),
+        "as_of": _field("string", "Day 0 of the plan.") | {"pattern": f"{_DAY}$"},
+        "currency": _field("string", "The company's; empty if it is not set."),
+        "orders": _field("integer", "How many purchase orders there are."),
+        "lines": _field("integer", "How many order lines there are."),
+        "exceptions": _field("object", "How many there are of each kind.") | counts,
+        "rows_beyond_horizon": _field("object", "How many rows of each table were left out.") | counts,
+        "details": _field("object", "Figures that the solvers noted."),
+        "warnings": {"type": "array", "items": {"type": "string"}},
+        "seed": _field("integer", "Of the solver's random choices."),
+        "seconds": _field("number", "Spent building and solving."),
+    }
+    own = {
+        "fill": _field("number", "Budget: the mean over funds of the share filled, by priority."),
+        "cost_share": _field("number", "Budget: the mean over funds of spend over catalogue cost."),
+    }
+    about = "A problem may add figures of its own, and a later erpplan may add members: ignore what you do not know."
+    schema = _object(properties | own, list(properties))
+    return {"$schema": _DRAFT, "title": "erpplan plan.json", "description": about, **schema}
+
+
+def _field(kind: str | list[str], meaning: str) -> Schema:
+    return {"description": meaning, "type": kind}
+
+
+def _object(properties: dict[str, Any], required: list[str] | None = None) -> Schema:
+    return {"type": "object", "required": list(properties) if required is None else required, "properties": properties}

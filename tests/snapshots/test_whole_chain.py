@@ -1,0 +1,29 @@
+"""The paper's architecture through the installed command."""
+
+from itertools import pairwise
+
+import pandas as pd
+
+from erpplan import generators, plan
+from tests.support.cases import frames, write_folder
+from tests.support.command import erpplan
+from tests.support.snapshots import EVERY_TABLE, cells, every_table, read
+
+
+def synced(folder, postgres_url):
+    """The places that the folder's tables pass through."""
+    places = [folder, postgres_url, f"modeldb+sqlite:///{folder}.db", folder.with_suffix(".json")]
+    for source, target in pairwise(places):
+        erpplan("sync", source, target)
+    return places
+
+
+def test_every_table_survives_every_hop(tmp_path, postgres_url):
+    for place in synced(write_folder(tmp_path / "case", frames(EVERY_TABLE)), postgres_url):
+        assert cells(read(place)) == cells(every_table())
+
+
+def test_the_last_hop_gives_the_plan_of_the_first(tmp_path, postgres_url):
+    case = generators.budget(5, funds=[(40, 14, 11000, 12000)] * 2)
+    first, *_, last = synced(write_folder(tmp_path / "case", case), postgres_url)
+    pd.testing.assert_frame_equal(plan(first).lines, plan(last).lines)
