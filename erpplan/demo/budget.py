@@ -12,7 +12,7 @@ _SUPPLIERS = [
     ("DEPOT", "Education Depot", 220),
 ]
 _LEAD_DAYS = {"CAMPUS": 2, "LABCO": 10, "BYTE": 5, "TOOLS": 3, "DEPOT": 14}
-_FUNDS = {"SCIENCE": 9000, "LIBRARY": 6500, "WORKSHOP": 4800}
+_FUNDS = {"SCIENCE": 8000, "LIBRARY": 5500, "WORKSHOP": 5500}
 # Item, name, the pack that it is sold in, and each supplier's price for one.
 _CATALOGUE = [
     ("MICROSCOPE", "Student microscope", 1, {"LABCO": 385, "DEPOT": 349}),

@@ -27,11 +27,13 @@ def solve(problem: Budget, context: SolveContext) -> None:
     plans, unsolved = FundPlans(problem, context), list(range(len(problem.apart)))
     if context.options.budget_method == "knapsack":
         unsolved = _search(problem, context, plans)
+        if context.gap > 0 and plans.is_proven:
+            unsolved = []
     if not plans.is_proven:
         _run_highs(problem, context, plans, unsolved, for_spend=False)
-        if not plans.is_proven:
-            plans.report_bound()
-        _run_highs(problem, context, plans, unsolved, for_spend=True)
+    if not plans.is_proven:
+        plans.report_bound()
+    _run_highs(problem, context, plans, unsolved, for_spend=True)
     plans.report_bound()
 
 

@@ -15,11 +15,17 @@ from erpplan.problems.market.build import build_catalogue, numbers_of
 from erpplan.problems.market.lines import order_lines, purchases_of
 from erpplan.problems.market.model import Purchases
 from erpplan.tables import Tables
+from erpplan.tables.findings import Findings
+
+LONGEST_LEAD = 1_000_000
 
 
 class BudgetKind(Kind[Budget, Fills]):
     def __init__(self, tables: Tables, committed: pd.DataFrame) -> None:
         super().__init__(tables, committed)
+        findings, lead_days = Findings(), tables["offers"]["lead_days"]
+        findings.reject("offers", lead_days[lead_days > LONGEST_LEAD], "is too long for the delivery to have a date")
+        findings.raise_faults()
         self.catalogue = build_catalogue(tables, committed)
         self.problem = build_budget(tables, self.catalogue.market, committed)
         self.warnings = [*self.catalogue.warnings, *commitment_warnings(tables, committed)]
