@@ -68,17 +68,16 @@ class SolveContext:
     @property
     def best(self) -> Any:
         """The best checked decisions so far: at first the plain rule's, or better ones handed on."""
-        return copy.deepcopy(self._task.incumbent.best.decisions)
+        return copy.deepcopy(self._catch_up().decisions)
 
     @property
     def best_evaluation(self) -> Evaluation:
-        return self._task.incumbent.best.evaluation
+        return self._catch_up().evaluation
 
     @property
     def bound(self) -> float | None:
         """The tightest bound on plans that serve as well as the best."""
-        bound = self._task.incumbent.bound_for(self.best_evaluation)
-        return bound.value if bound else None
+        return self._task.root.incumbent.standing()[1]
 
     @property
     def tables(self) -> Tables:
@@ -100,7 +99,8 @@ class SolveContext:
 
     def should_stop(self) -> bool:
         """Whether time is up, the user has interrupted, or the best plan is proven within `gap`."""
-        return self.time_left <= 0 or self.best_evaluation.proven_within(self.gap, self.bound)
+        best, bound = self._task.root.incumbent.standing()
+        return self.time_left <= 0 or best.proven_within(self.gap, bound)
 
     def report(self, decisions: Any, *, found_by: str | None = None) -> Evaluation:
         """Have the host check a plan and keep it if it is the best. Raises `InfeasiblePlanError`."""
@@ -113,8 +113,11 @@ class SolveContext:
         return plan.evaluation
 
     def report_bound(self, value: float, *, like: Evaluation | None = None, found_by: str | None = None) -> None:
-        """No plan on the period's days that serves like `like` (by default the best) has a better objective."""
-        bound = Bound(float(value), like or self.best_evaluation, found_by or self._task.solver.name)
+        """No plan on the period's days that serves like `like` has a better objective.
+
+        `like` is by default the best plan that this solver has been shown or has reported.
+        """
+        bound = Bound(float(value), like or self._task.incumbent.best.evaluation, found_by or self._task.solver.name)
         self._task.tell(lambda incumbent: incumbent.add_bound(bound))
 
     def progress(self, text: str) -> None:
@@ -155,8 +158,8 @@ class SolveContext:
         """
         task, chosen = self._task, self._task.registry.solver(solver)
         if problem is None:
-            incumbent = Incumbent(task.incumbent.best, task.warn)
-            if known := task.incumbent.bound_for(self.best_evaluation):
+            incumbent = Incumbent(self._catch_up(), task.warn)
+            if known := task.root.incumbent.bound_for(incumbent.start.evaluation):
                 incumbent.add_bound(known)
         else:
             first = problem.plain_rule() if start is None else start
@@ -183,6 +186,13 @@ class SolveContext:
         bound = incumbent.bound_for(best.evaluation)
         value, prover = (bound.value, bound.solver) if bound else (None, None)
         return Outcome(best.decisions, best.evaluation, value, best.solver, prover, error)
+
+    def _catch_up(self) -> CheckedPlan:
+        """Solvers that one caller runs side by side see each other's plans."""
+        own, shared = self._task.incumbent, self._task.root.incumbent.best
+        if shared.evaluation.better_than(own.best.evaluation):
+            own.add_plan(shared)
+        return own.best
 
     def _perform(self, task: Task) -> str | None:
         """A built-in solver runs here, which costs nothing; any other in a process of its own."""

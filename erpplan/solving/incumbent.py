@@ -51,6 +51,12 @@ class Incumbent:
             fitting = [bound for bound in self._bounds if bound.like.serves_like(plan)]
         return max(fitting, key=lambda bound: -bound.value if plan.maximise else bound.value, default=None)
 
+    def standing(self) -> tuple[Evaluation, float | None]:
+        """The best plan, and the bound that speaks of it."""
+        best = self.best.evaluation
+        bound = self.bound_for(best)
+        return best, bound.value if bound else None
+
     def add_plan(self, plan: CheckedPlan) -> bool:
         """Whether it is the solver's best so far."""
         with self._lock:

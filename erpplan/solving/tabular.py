@@ -1,5 +1,6 @@
 """For solvers that work on tables and files, not on the problem's arrays."""
 
+from copy import copy
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -39,4 +40,6 @@ def decisions_in(kind: Kind[Any, Any], folder: Path) -> Any:
     except AccessError as error:
         raise InfeasiblePlanError([str(error)]) from None
     plan = replace(plan, lines=plan.lines.assign(site=""))
-    return kind.decisions(site_lines(plan, "", kind, only_site=True), plan.schedule)
+    shown = copy(kind)
+    shown.tables = tables_of(kind)
+    return kind.decisions(site_lines(plan, "", shown, only_site=True), plan.schedule)

@@ -43,6 +43,11 @@ class Task:
     prepared: set[tuple[str, str]] = field(default_factory=set)
     """The solvers and problems for which `prepare` has run; shared with the tasks that this one starts."""
 
+    @property
+    def root(self) -> Task:
+        """The outermost task on the same problem."""
+        return self if self.caller is None else self.caller.root
+
     def tell(self, add: Callable[[Incumbent], bool]) -> None:
         """Give news to this task's incumbent and to those of its callers."""
         task, changed = self, add(self.incumbent)
@@ -50,6 +55,4 @@ class Task:
             task = task.caller
             changed = add(task.incumbent)
         if changed and task.watched:
-            best = task.incumbent.best.evaluation
-            bound = task.incumbent.bound_for(best)
-            task.progress.improved(best, bound.value if bound else None)
+            task.progress.improved(*task.incumbent.standing())

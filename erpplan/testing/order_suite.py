@@ -72,6 +72,8 @@ class OrderTargetSuite(BaseSuite):
             _plan_into(location, awkward_tables(), poison=("exceptions", "message"))
         except Exception:
             assert self._stored(location) == before, "a write that failed in the exceptions has left a trace"
+        result = _plan_into(location, awkward_tables())
+        assert self._stored(location) == _comparable(result.lines), "a sound write does not work after a failed one"
 
     def _stored(self, location: str) -> list[str]:
         try:

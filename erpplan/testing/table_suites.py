@@ -7,9 +7,11 @@ import pytest
 
 from erpplan.errors import AccessError, InputError
 from erpplan.location import Location
+from erpplan.orders import TableWriter
 from erpplan.planning.reading import read_source
 from erpplan.registry import Adapter, installed
-from erpplan.tables import SourceMapping, Tables, validate
+from erpplan.syncing.differences import reconcile
+from erpplan.tables import TABLES, SourceMapping, Tables, validate
 from erpplan.testing.awkward import awkward_tables, fewer_tables, poisoned, rows_of
 
 
@@ -50,10 +52,7 @@ class TableTargetSuite(SourceSuite):
         adapter, place = _adapter(location), Location(location)
         if opener := adapter.hook("erpplan_open_table_writer"):
             with opener(location=place, mapping=SourceMapping()) as writer:
-                names = {*tables.given, *writer.held()}
-                with writer.transaction(names, with_orders=False, dry_run=False):
-                    for name in sorted(names):
-                        writer.replace(name, [tables.given[name] if name in tables.given else tables[name]])
+                _write_rows(writer, tables)
         else:
             write = adapter.hook("erpplan_write_tables")
             assert write, "it has no hook that writes tables"
@@ -61,9 +60,8 @@ class TableTargetSuite(SourceSuite):
 
     def test_writing_tables_again_changes_nothing(self, location: str) -> None:
         self.fill(location, awkward_tables())
-        before = _content(location)
         self.fill(location, awkward_tables())
-        assert _content(location) == before
+        assert _content(location) == _rows(awkward_tables())
 
     def test_new_tables_replace_the_old(self, location: str) -> None:
         self.fill(location, awkward_tables())
@@ -81,19 +79,31 @@ class TableTargetSuite(SourceSuite):
             with pytest.raises(Exception):  # noqa: B017
                 self.fill(location, broken)
             assert _content(location) == before, f"a write that failed in {table} has left a trace"
+        self.fill(location, whole)
+        assert _content(location) == _rows(whole), "a sound write does not work after a failed one"
+
+
+def _write_rows(writer: TableWriter, tables: Tables) -> None:
+    with writer.lock(), writer.transaction(list(tables.given), with_orders=False, dry_run=False) as own:
+        for name in (name for name in TABLES if name in own or name in tables.given):
+            stored = writer.stored(name) if name in own else ()
+            reconcile(TABLES[name], stored, [tables.given[name]] if name in tables.given else (), writer)
 
 
 def _adapter(location: str) -> Adapter:
     return installed().adapter(Location(location))
 
 
-def _content(location: str) -> dict[str, list[str]]:
-    """What a run would read, in a form that compares."""
+def _content(location: str) -> dict[str, list[str]] | str:
+    """What a run would read, in a form that compares; or why it would refuse it."""
     try:
         raw = read_source(installed(), Location(location), SourceMapping())
     except (AccessError, InputError):
         return {}
-    return _rows(validate(raw)) if any(len(frame) for frame in raw.values()) else {}
+    try:
+        return _rows(validate(raw)) if any(len(frame) for frame in raw.values()) else {}
+    except InputError as error:
+        return str(error)
 
 
 def _rows(tables: Tables) -> dict[str, list[str]]:
