@@ -1,0 +1,59 @@
+"""Tryton, over its JSON-RPC interface."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+from erpplan import Location, hookimpl
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+    from erpplan.orders import OrderBook
+    from erpplan.tables import TableRequest
+    from erpplan_tryton.snapshot import Snapshot
+
+ERPPLAN_API = 1
+
+
+@hookimpl
+def erpplan_claims(location: Location) -> bool:
+    return location.scheme in ("tryton+http", "tryton+https")
+
+
+@hookimpl
+@contextmanager
+def erpplan_open_snapshot(location: Location) -> Iterator[Snapshot]:
+    from erpplan_tryton.session import logged_in
+    from erpplan_tryton.snapshot import Snapshot
+
+    with logged_in(location) as session:
+        yield Snapshot(session)
+
+
+@hookimpl
+def erpplan_read_settings(snapshot: Snapshot, requests: Sequence[TableRequest]) -> Mapping[str, DataFrame]:
+    return snapshot.answer(requests)
+
+
+@hookimpl
+def erpplan_read_inventory(snapshot: Snapshot, requests: Sequence[TableRequest]) -> Mapping[str, DataFrame]:
+    return snapshot.answer(requests)
+
+
+@hookimpl
+def erpplan_read_suppliers(snapshot: Snapshot, requests: Sequence[TableRequest]) -> Mapping[str, DataFrame]:
+    return snapshot.answer(requests)
+
+
+@hookimpl
+@contextmanager
+def erpplan_open_order_book(location: Location) -> Iterator[OrderBook]:
+    from erpplan.orders import OrderBook, open_order_book
+    from erpplan_tryton.link import TrytonLink, book_location
+
+    link = TrytonLink(location)
+    with open_order_book(book_location(location)) as book:
+        yield OrderBook(book.storage, link)

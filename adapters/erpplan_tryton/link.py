@@ -1,0 +1,101 @@
+"""Sends an order book's approved orders to Tryton, and follows them there."""
+
+from dataclasses import replace
+
+from erpplan import AccessError, InputError, Location
+from erpplan.orders import ErpLink, OrderBook
+from erpplan_tryton.address import parse_address
+from erpplan_tryton.drafts import Drafter
+from erpplan_tryton.marks import order_id_of
+from erpplan_tryton.purchases import create_once, find_purchases, purchases_by_id
+from erpplan_tryton.session import Record, RefusedError, Session, logged_in
+
+_REFERENCE = "purchase.purchase,"
+_CONFIRMED = frozenset({"confirmed", "processing", "done"})
+
+
+def book_location(location: Location) -> Location:
+    book = parse_address(location).book
+    if not book:
+        raise InputError(f"Tryton has no table for proposed orders: add ?book=sqlite:///orders.db to {location}")
+    return replace(location, text=book)
+
+
+class TrytonLink(ErpLink):
+    def __init__(self, location: Location) -> None:
+        self._location = location
+        self._send = parse_address(location).send
+
+    def follow(self, book: OrderBook) -> None:
+        # Approved orders too: a run may have died between Tryton's commit and the book's.
+        approved = book.orders(["approved"])["order_id"].tolist()
+        sent = _sent(book)
+        if not (approved or sent):
+            return
+        with logged_in(self._location) as session:
+            purchases = _fates(session, sent, approved)
+        standing = {order: purchase for order, purchase in purchases.items() if purchase and _stands(purchase)}
+        with book.storage.writing():
+            _note_sent(book, {order: each["id"] for order, each in standing.items() if each["id"] != sent.get(order)})
+            book.mark_seen([order for order, each in standing.items() if each["state"] in _CONFIRMED])
+            book.cancel([order for order in purchases if order not in standing])
+
+    def hand_over(self, book: OrderBook) -> None:
+        if self._send == "all":
+            book.approve(book.orders(["proposed"])["order_id"].tolist())
+        if approved := book.unsent()["order_id"].tolist():
+            with logged_in(self._location) as session:
+                refusals = _send(session, book, approved)
+            if refusals:
+                raise AccessError(f"the plan is stored, but these orders did not reach Tryton: {'; '.join(refusals)}")
+
+
+def _send(session: Session, book: OrderBook, order_ids: list[str]) -> list[str]:
+    """One purchase at a time, so that an order which Tryton refuses holds back no other."""
+    drafter, present, refusals = Drafter(session), find_purchases(session, order_ids), []
+    for order in order_ids:
+        lines = book.lines(["approved"], [order])
+        if lines.empty:  # cancelled while the others were sent
+            continue
+        try:
+            purchase = (
+                present[order][0]["id"] if order in present else create_once(session, order, drafter.purchase(lines))
+            )
+        except (InputError, RefusedError) as error:
+            refusals.append(f"{order}: {error}")
+            continue
+        _note_sent(book, {order: purchase})
+    return refusals
+
+
+def _sent(book: OrderBook) -> dict[str, int]:
+    """The purchase of each order that was sent and still holds."""
+    orders = book.orders(["approved", "released"])
+    pairs = zip(orders["order_id"].tolist(), orders["erp_reference"].tolist(), strict=True)
+    return {order: int(text.removeprefix(_REFERENCE)) for order, text in pairs if text.startswith(_REFERENCE)}
+
+
+def _note_sent(book: OrderBook, purchases: dict[str, int]) -> None:
+    if purchases:
+        with book.storage.writing():
+            book.mark_sent({order: f"{_REFERENCE}{purchase}" for order, purchase in purchases.items()})
+            book.release(book.orders(["approved"], list(purchases))["order_id"].tolist())
+
+
+def _fates(session: Session, sent: dict[str, int], approved: list[str]) -> dict[str, Record | None]:
+    """The purchase of each order that reached Tryton; None if it was deleted there."""
+    by_id = purchases_by_id(session, list(sent.values()))
+    fates: dict[str, Record | None] = dict.fromkeys(sent)
+    for order, purchase in sent.items():
+        # A database that was restored from a backup gives the same ids to other purchases.
+        if purchase in by_id and order_id_of(by_id[purchase]) in (order, None):
+            fates[order] = by_id[purchase]
+    # A buyer may have put another purchase with the order's id in the place of ours.
+    lost = [order for order, fate in fates.items() if not (fate and _stands(fate))]
+    for order, found in find_purchases(session, [*lost, *approved]).items():
+        fates[order] = next(filter(_stands, found), found[0])
+    return fates
+
+
+def _stands(purchase: Record) -> bool:
+    return purchase["state"] != "cancelled"

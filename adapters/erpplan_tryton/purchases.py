@@ -1,0 +1,53 @@
+"""Finds and creates the purchases that stand for orders."""
+
+import time
+from collections import defaultdict
+from collections.abc import Sequence
+
+from erpplan import AccessError
+from erpplan_tryton import marks
+from erpplan_tryton.session import NoReplyError, Record, Session, batches
+
+_MODEL = "purchase.purchase"
+_FIELDS = ["state", *marks.FIELDS]
+_SEARCHED_AT_ONCE = 100
+_PAUSES = (0.0, 1.0, 2.0, 4.0)
+"""Seconds before each look for a purchase whose `create` got no reply."""
+
+
+def find_purchases(session: Session, order_ids: Sequence[str]) -> dict[str, list[Record]]:
+    """By order id, oldest first."""
+    found = defaultdict(list)
+    for batch in batches(order_ids, _SEARCHED_AT_ONCE):
+        for purchase in session.find(_MODEL, marks.marked_with(batch), _FIELDS):
+            if (order_id := marks.order_id_of(purchase)) and order_id in batch:
+                found[order_id].append(purchase)
+    return found
+
+
+def purchases_by_id(session: Session, ids: Sequence[int]) -> dict[int, Record]:
+    return {each["id"]: each for batch in batches(ids) for each in session.find(_MODEL, [["id", "in", batch]], _FIELDS)}
+
+
+def create_once(session: Session, order_id: str, values: Record) -> int:
+    """Tryton has no unique field to refuse a second copy with, so `create` is never simply repeated."""
+    try:
+        (created,) = session.call(f"model.{_MODEL}.create", [values])
+    except NoReplyError as error:
+        return _look_for(session, order_id, error)
+    twins = [each["id"] for each in find_purchases(session, [order_id]).get(order_id, []) if each["id"] < created]
+    if twins:
+        session.call(f"model.{_MODEL}.delete", [created])
+    return twins[0] if twins else created
+
+
+def _look_for(session: Session, order_id: str, lost: NoReplyError) -> int:
+    for pause in _PAUSES:
+        time.sleep(pause)
+        try:
+            if found := find_purchases(session, [order_id]):
+                return found[order_id][0]["id"]
+        except AccessError:
+            continue
+    # Not a passing fault: a retry now could overtake a `create` on which the server is still working.
+    raise AccessError(f"{lost}; order {order_id} does not show there yet, so the next run will look before it sends")

@@ -1,0 +1,129 @@
+"""A logged-in conversation with trytond over JSON-RPC."""
+
+import ssl
+from base64 import b64encode
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager, suppress
+from http import HTTPStatus
+from http.client import HTTPConnection, HTTPException, HTTPSConnection
+from typing import Any, TypeVar
+
+from erpplan import AccessError, Location
+from erpplan_tryton import wire
+from erpplan_tryton.address import parse_address
+
+Record = dict[str, Any]
+_Member = TypeVar("_Member")
+
+BATCH = 500
+_DEFAULT_TIMEOUT = 120.0
+_REFUSALS = {
+    HTTPStatus.UNAUTHORIZED: "refused the user name or password",
+    HTTPStatus.FORBIDDEN: "does not allow this call",
+    HTTPStatus.NOT_FOUND: "has no such database",
+    HTTPStatus.TOO_MANY_REQUESTS: "has seen too many failed logins",
+}
+
+
+class NoReplyError(AccessError):
+    """The request was sent, so Tryton may or may not have carried it out."""
+
+
+class RefusedError(AccessError):
+    """Tryton answered with an error, and changed nothing."""
+
+
+class Session:
+    def __init__(self, location: Location) -> None:
+        self.location = location
+        self.context: Record = {}
+        self._address = parse_address(location)
+        self._headers = {"Content-Type": "application/json", "Accept-Encoding": "gzip"}
+        self._modules: set[str] | None = None
+
+    def log_in(self) -> None:
+        user = self._address.user
+        uid, token, *_ = self._post("common.db.login", [user, {"password": self._address.password}])
+        self._headers["Authorization"] = f"Session {b64encode(f'{user}:{uid}:{token}'.encode()).decode()}"
+        self.context = self.call("model.res.user.get_preferences", True)
+
+    def log_out(self) -> None:
+        with suppress(AccessError):
+            self._post("common.db.logout", [])
+
+    def call(self, method: str, *arguments: object, **context: object) -> Any:
+        return self._post(method, [*arguments, self.context | context])
+
+    def find(
+        self, model: str, domain: Sequence[object], fields: Sequence[str], *, inactive_too: bool = False
+    ) -> list[Record]:
+        """Every match, oldest first. Pages follow ids, not offsets, which shift when a record leaves the domain."""
+        records: list[Record] = []
+        while True:
+            rest = [domain, ["id", ">", records[-1]["id"] if records else -1]]
+            page = self.call(
+                f"model.{model}.search_read", rest, 0, BATCH, [["id", "ASC"]], fields, active_test=not inactive_too
+            )
+            records += page
+            if len(page) < BATCH:
+                return records
+
+    def has_module(self, name: str) -> bool:
+        if self._modules is None:
+            self._modules = {
+                module["name"] for module in self.find("ir.module", [["state", "=", "activated"]], ["name"])
+            }
+        return name in self._modules
+
+    def _post(self, method: str, parameters: list[object]) -> Any:
+        status, body = self._exchange(wire.encode({"id": 1, "method": method, "params": parameters}))
+        if status >= HTTPStatus.INTERNAL_SERVER_ERROR:
+            raise NoReplyError(f"{self.location} answered {method} with HTTP status {status}", passing=True)
+        if status != HTTPStatus.OK:
+            raise RefusedError(f"{self.location} {_REFUSALS.get(status, 'is no Tryton server')} (HTTP {status})")
+        try:
+            reply = wire.decode(body)
+            if "error" not in reply:
+                return reply["result"]
+        except (ValueError, KeyError, TypeError, OSError, EOFError):
+            raise NoReplyError(f"{self.location} did not answer {method} as Tryton does") from None
+        raise RefusedError(f"{self.location} refused {method}: {_reason(reply['error'])}")
+
+    def _exchange(self, request: bytes) -> tuple[int, bytes]:
+        """http.client follows no redirect and repeats no request, so the session goes nowhere else, and once."""
+        connect = HTTPSConnection if self._address.secure else HTTPConnection
+        timeout = self.location.timeout or _DEFAULT_TIMEOUT
+        with closing(connect(self._address.host, self._address.port, timeout=timeout)) as connection:
+            try:
+                connection.connect()
+            except OSError as error:
+                passing = not isinstance(error, ssl.SSLError) or isinstance(error, ssl.SSLEOFError)
+                raise AccessError(f"cannot reach {self.location}: {error}", passing=passing) from None
+            try:
+                connection.request("POST", self._address.path, request, self._headers)
+                response = connection.getresponse()
+                return response.status, response.read()
+            except (OSError, HTTPException) as error:
+                raise NoReplyError(f"no reply from {self.location}: {error}", passing=True) from None
+
+
+@contextmanager
+def logged_in(location: Location) -> Iterator[Session]:
+    session = Session(location)
+    session.log_in()
+    try:
+        yield session
+    finally:
+        session.log_out()
+
+
+def batches(members: Sequence[_Member], size: int = BATCH) -> Iterator[list[_Member]]:
+    return (list(members[start : start + size]) for start in range(0, len(members), size))
+
+
+def _reason(error: list[Any]) -> str:
+    """An error meant for users is its class and its texts; any other is its text and a traceback."""
+    if len(error) > 1 and isinstance(error[1], list):
+        texts = error[1][1:] if error[0] == "UserWarning" else error[1]  # a warning's first is its key
+        return " ".join(text for text in texts if isinstance(text, str) and text)
+    return str(error[0])

@@ -1,0 +1,1 @@
+"""A real Tryton server with a small company in it."""

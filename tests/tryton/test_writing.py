@@ -1,0 +1,198 @@
+"""Orders on their way into a real Tryton, and back."""
+
+import json
+from decimal import Decimal
+
+import pytest
+
+from erpplan.orders import open_order_book
+from erpplan_tryton import link, purchases
+from tests.support.command import erpplan
+from tests.support.nightly import run, runs, statuses, with_status
+from tests.support.relay import relay
+from tests.support.tryton.company import PASSWORD, PRODUCTS, USER
+
+pytestmark = pytest.mark.erp
+
+
+class Nights:
+    def __init__(self, erp, folder):
+        self.erp, self.folder, self.book = erp, folder, f"sqlite:///{folder}/orders.db"
+
+    def run(self, port=None, send="approved", **keys):
+        target = f"{self.erp.server.url(USER, PASSWORD, port)}?book=sqlite:///orders.db&send={send}"
+        settings = {"horizon_days": 35, "safety_grace_days": 0, "expedite_days": 0}
+        return run(self.folder, source=self.erp.url, target=target, settings=settings, **keys)
+
+    def lines(self, *status):
+        with open_order_book(self.book) as book:
+            return book.lines(status)
+
+    def proposed_quantities(self):
+        return self.lines("proposed").groupby("item")["stock_quantity"].sum().to_dict()
+
+    def approve(self, count=None):
+        orders = with_status(self.book, "proposed")[:count]
+        with open_order_book(self.book) as book:
+            book.approve(orders)
+        return orders
+
+    def references(self):
+        return sorted(purchase["reference"] for purchase in self.erp.purchases())
+
+
+@pytest.fixture
+def nights(erp, tmp_path, monkeypatch):
+    monkeypatch.setenv("ERPPLAN_ISOLATION", "off")
+    monkeypatch.setattr(purchases, "_PAUSES", (0, 0))
+    nights = Nights(erp, tmp_path)
+    assert nights.run() == 0
+    return nights
+
+
+def once(text, verdict):
+    """Breaks the first request that holds `text`."""
+    verdicts = [verdict]
+    return lambda data: verdicts.pop() if text in data and verdicts else None
+
+
+def test_approved_orders_become_drafts_with_the_right_units_prices_and_dates(nights, erp):
+    assert erp.purchases() == []
+    approved = nights.approve()
+    planned = nights.lines("approved")
+    assert set(planned["item"]) == set(PRODUCTS)
+    assert set(planned["currency"]) == {"USD", "EUR"}
+    assert nights.run() == 0
+    assert nights.references() == approved == with_status(nights.book, "released")
+    for draft in erp.purchases():
+        lines = list(planned[planned["order_id"] == draft["reference"]].itertuples())
+        head = (draft["state"], draft["party."]["code"], draft["currency."]["code"], draft["purchase_date"])
+        assert head == ("draft", lines[0].supplier, lines[0].currency, lines[0].order_date.date())
+        assert draft["warehouse."]["code"] == "WH"
+        assert draft["invoice_address"]
+        assert float(draft["untaxed_amount"]) == pytest.approx(sum(line.amount for line in lines), abs=0.02)
+        assert float(draft["tax_amount"]) == pytest.approx(float(draft["untaxed_amount"]) / 10, abs=0.02)
+        for theirs, ours in zip(draft["lines."], lines, strict=True):
+            assert (theirs["product."]["code"], theirs["unit."]["name"]) == (ours.item, PRODUCTS[ours.item][1])
+            assert (theirs["quantity"], theirs["delivery_date"]) == (ours.quantity, ours.delivery_date.date())
+            assert theirs["unit_price"] == Decimal(str(ours.unit_price)) == trytons_own_price(erp, theirs)
+    assert nights.run() == 0
+    assert nights.references() == approved
+    assert nights.proposed_quantities() == {}
+
+
+def trytons_own_price(erp, line):
+    return erp.call("purchase.line.on_change", {"id": line["id"], "unit_price": None}, ["quantity"])["unit_price"]
+
+
+def test_an_order_counts_as_supply_once_at_every_step(nights, erp):
+    (order,) = nights.approve(1)
+    assert nights.run() == 0
+    rest = nights.proposed_quantities()
+    (purchase,) = erp.purchases()
+    # The buyer notes the supplier's own number where ours stood.
+    erp.write("purchase.purchase", purchase["id"], reference="their number")
+    for step in (lambda _: None, erp.confirm, erp.receive):
+        step(purchase["id"])
+        assert nights.run() == 0
+        assert nights.proposed_quantities() == rest
+        assert with_status(nights.book, "released") == [order]
+        assert len(erp.purchases()) == 1
+
+
+def test_an_order_received_before_the_next_run_is_not_counted_beside_its_stock(nights, erp):
+    nights.approve(1)
+    assert nights.run() == 0
+    rest = nights.proposed_quantities()
+    (purchase,) = erp.purchases()
+    erp.confirm(purchase["id"])
+    erp.receive(purchase["id"])
+    assert nights.run() == 0
+    assert nights.proposed_quantities() == rest
+
+
+@pytest.mark.parametrize("action", ["cancel", "delete"])
+def test_a_draft_that_is_given_up_is_cancelled_and_planned_again(nights, erp, action):
+    needed = nights.proposed_quantities()
+    (order,) = nights.approve(1)
+    assert nights.run() == 0
+    assert nights.proposed_quantities() != needed
+    erp.press("purchase.purchase", erp.purchases()[0]["id"], action)
+    assert nights.run() == 0
+    assert statuses(nights.book)[order] == "cancelled"
+    assert nights.proposed_quantities() == needed
+
+
+def test_a_lost_reply_to_create_doubles_nothing(nights):
+    approved = nights.approve(2)
+    broken = once(b"purchase.purchase.create", "lose reply")
+    with relay(nights.erp.server.port, broken) as port:
+        assert nights.run(port) == 0
+    assert broken(b"purchase.purchase.create") is None
+    assert nights.run() == 0
+    assert nights.references() == approved == with_status(nights.book, "released")
+
+
+def test_a_create_of_unknown_fate_waits_for_the_next_run(nights):
+    approved = nights.approve(1)
+    with relay(nights.erp.server.port, once(b"purchase.purchase.create", "drop")) as port:
+        assert nights.run(port) == 4
+    assert "the next run will look" in runs(nights.book)[0].error
+    assert nights.references() == []
+    assert nights.run() == 0
+    assert nights.references() == approved
+
+
+def test_a_run_that_dies_between_the_two_commits_doubles_nothing(nights, monkeypatch):
+    approved = nights.approve(1)
+    with monkeypatch.context() as patch:
+        patch.setattr(link, "_note_sent", lambda _, sent: sent and 1 / 0)
+        assert nights.run() == 1
+    assert nights.references() == approved == with_status(nights.book, "approved")
+    assert nights.run() == 0
+    assert nights.references() == approved == with_status(nights.book, "released")
+
+
+def test_the_later_of_two_copies_is_taken_back(erp):
+    values = {"party": erp.id("party.party", code="ACME"), "reference": "EP270104-AAAAAAAAAA"}
+    first, second = (purchases.create_once(erp.session, values["reference"], values) for _ in range(2))
+    assert [purchase["id"] for purchase in erp.purchases()] == [first] == [second]
+
+
+def test_an_order_that_no_longer_fits_holds_back_no_other(nights, erp):
+    approved = nights.approve()
+    lines = nights.lines("approved")
+    stuck = sorted(set(lines["order_id"][lines["item"] == "WIRE"]))
+    erp.write(
+        "purchase.product_supplier", erp.id("purchase.product_supplier", **{"template.code": "WIRE"}), active=False
+    )
+    assert nights.run() == 4
+    assert "does not list COIL as a supplier of WIRE" in runs(nights.book)[0].error
+    assert with_status(nights.book, "approved") == stuck
+    assert nights.references() == sorted(set(approved) - set(stuck))
+
+
+def test_send_all_needs_no_approval_but_a_dry_run_sends_nothing(nights, capsys):
+    proposed = with_status(nights.book, "proposed")
+    (approved,) = nights.approve(1)
+    assert nights.run(send="all", dry_run=True) == 0
+    assert f"send       {approved}" in capsys.readouterr().out
+    assert nights.references() == []
+    for _ in range(2):
+        assert nights.run(send="all") == 0
+        assert nights.references() == proposed
+
+
+def test_the_commands_work_on_tryton_and_show_no_password(erp, tmp_path, monkeypatch):
+    monkeypatch.setenv("ERPPLAN_PASSWORD", PASSWORD)
+    target = f"{erp.url}?book=sqlite:///{tmp_path}/orders.db"
+    said, config = [erpplan("init", erp.url, cwd=tmp_path)], tmp_path / "erpplan.toml"
+    config.write_text(config.read_text().replace('"auto"', '"mrp"'))
+    said += [erpplan("run", config)]
+    (order, *_) = with_status(target, "proposed")
+    said += [erpplan("orders", "approve", target, order), erpplan("orders", "send", target)]
+    said += [erpplan("status", target)]
+    assert [purchase["reference"] for purchase in erp.purchases()] == [order]
+    assert json.loads((tmp_path / "out/plan.json").read_text())["as_of"] == erp.today.isoformat()
+    assert not any(PASSWORD in done.stdout + done.stderr for done in said)
+    assert not any(PASSWORD.encode() in path.read_bytes() for path in tmp_path.rglob("*") if path.is_file())
