@@ -1,0 +1,1 @@
+"""The unattended job: its configuration, guards, records and reports."""

@@ -1,0 +1,70 @@
+"""A file for the textfile collector of Prometheus' node exporter."""
+
+import os
+from collections.abc import Iterator
+from pathlib import Path
+
+from erpplan.nightly.lock import locked
+from erpplan.nightly.outcome import Outcome
+
+_LAST_SUCCESS = "erpplan_last_success_timestamp_seconds"
+_GAUGES = {
+    "erpplan_last_run_timestamp_seconds": "When the last run ended.",
+    _LAST_SUCCESS: "When the last good run ended.",
+    "erpplan_success": "1 if the last run was good.",
+    "erpplan_exit_status": "The last run's exit status.",
+    "erpplan_duration_seconds": "How long the last run took.",
+    "erpplan_attempts": "How often the last run tried.",
+    "erpplan_fallback": "1 if the fallback solver made the plan.",
+    "erpplan_orders": "Orders proposed.",
+    "erpplan_cost": "The plan's cost, in the company's currency.",
+    "erpplan_spend": "What the proposed orders would cost.",
+    "erpplan_gap_ratio": "The proven distance from the best plan.",
+    "erpplan_exceptions": "Exceptions, by kind.",
+    "erpplan_order_changes": "Orders, by what the run did to them.",
+    "erpplan_input_rows": "Rows read, by table.",
+}
+
+
+def write_metrics(path: Path, outcome: Outcome, state: Path) -> None:
+    """Other jobs' samples stay, and so does this job's last success after a failure."""
+    # The label is not `job`, which Prometheus gives to the scrape itself.
+    label = f'name="{outcome.run.job}"'
+    with locked(state / ".metrics.lock", wait=True):
+        old = path.read_text(encoding="utf-8", errors="replace").splitlines() if path.exists() else []
+        samples = [line for line in old if label not in line or (outcome.exit_status and _LAST_SUCCESS in line)]
+        samples += [f"{name}{{{label}{more}}} {value}" for name, more, value in _samples(outcome) if value is not None]
+        lines = []
+        for name, meaning in _GAUGES.items():
+            if own := sorted(line for line in samples if line.startswith(f"{name}{{")):
+                lines += [f"# HELP {name} {meaning}", f"# TYPE {name} gauge", *own]
+        _replace(path, "\n".join(lines) + "\n")
+
+
+def _samples(outcome: Outcome) -> Iterator[tuple[str, str, float | None]]:
+    facts, ended = outcome.facts(), round(outcome.run.finished_at.timestamp(), 3)
+    yield "erpplan_last_run_timestamp_seconds", "", ended
+    yield _LAST_SUCCESS, "", None if outcome.exit_status else ended
+    yield "erpplan_success", "", int(not outcome.exit_status)
+    yield "erpplan_fallback", "", int(bool(outcome.fallback))
+    yield "erpplan_duration_seconds", "", facts["seconds"]
+    yield "erpplan_gap_ratio", "", facts["gap"]
+    for name in ("exit_status", "attempts", "orders", "cost", "spend"):
+        yield f"erpplan_{name}", "", facts[name]
+    for name, key, counts in (
+        ("erpplan_exceptions", "kind", facts["exceptions"]),
+        ("erpplan_order_changes", "change", facts["changes"]),
+        ("erpplan_input_rows", "table", facts["rows"]),
+    ):
+        yield from ((name, f',{key}="{what}"', count) for what, count in counts.items())
+
+
+def _replace(path: Path, text: str) -> None:
+    """The collector must never see half a file, and skips names that do not end in .prom."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_name(f".{path.name}.{os.getpid()}.part")
+    try:
+        draft.write_text(text, encoding="utf-8")
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)

@@ -1,0 +1,48 @@
+"""`${NAME}` and `${file:PATH}` in a configuration, so that the file itself holds no password."""
+
+import os
+import re
+from pathlib import Path
+from urllib.parse import quote
+
+_PLACEHOLDER = re.compile(r"\$\{([^}]*)\}")
+_OPENS_PASSWORD = re.compile(r"://[^:/@\s]*:$")
+_OPENS_PARAMETER = re.compile(r"://.*[?&]\w*password=$")
+_NAME = re.compile(r"[A-Za-z_]\w*")
+
+
+def fill_in(text: str, folder: Path) -> str:
+    """What stands for a URL's password is percent-encoded. Raises `ValueError`, which quotes no secret."""
+
+    def filled(placeholder: re.Match[str]) -> str:
+        value = _value(placeholder[1], folder)
+        before = _PLACEHOLDER.sub("x", text[: placeholder.start()])
+        is_password = _OPENS_PASSWORD.search(before) and text[placeholder.end() :].startswith("@")
+        return quote(value, safe="") if is_password or _OPENS_PARAMETER.search(before) else value
+
+    return _PLACEHOLDER.sub(filled, text)
+
+
+def _value(name: str, folder: Path) -> str:
+    if name.startswith("file:"):
+        return _content(folder / Path(name.removeprefix("file:")).expanduser())
+    if not _NAME.fullmatch(name):
+        raise ValueError("a placeholder is ${NAME} or ${file:PATH}")
+    # An empty variable is nearly always a secret that failed to arrive.
+    if value := os.environ.get(name):
+        return value
+    if path := os.environ.get(f"{name}_FILE"):
+        return _content(Path(path))
+    raise ValueError(f"neither {name} nor {name}_FILE is set in the environment")
+
+
+def _content(path: Path) -> str:
+    try:
+        value = path.read_text(encoding="utf-8-sig").rstrip("\r\n")
+    except OSError as error:
+        raise ValueError(f"cannot read {path}: {error.strerror}") from None
+    except UnicodeDecodeError:
+        raise ValueError(f"{path} is not UTF-8 text") from None
+    if not value:
+        raise ValueError(f"{path} is empty")
+    return value
