@@ -159,7 +159,7 @@ class SolveContext:
         task, chosen = self._task, self._task.registry.solver(solver)
         if problem is None:
             incumbent = Incumbent(self._catch_up(), task.warn)
-            if known := task.root.incumbent.bound_for(incumbent.start.evaluation):
+            if known := task.root.incumbent.bound_for(incumbent.start.evaluation, guests=False):
                 incumbent.add_bound(known)
         else:
             first = problem.plain_rule() if start is None else start

@@ -22,6 +22,12 @@ class Bound:
     like: Evaluation
     """It speaks of plans with this shortage and below_safety."""
     solver: str
+    from_guest: bool = False
+    """Such a bound counts in the end, but stops no other solver: a false one would stop those who could refute it."""
+
+    def replaces(self, other: "Bound") -> bool:
+        """A solver's bounds share one proof, so its latest stands for them all."""
+        return (other.solver, other.from_guest) == (self.solver, self.from_guest) and other.like.serves_like(self.like)
 
     def is_refuted_by(self, plan: Evaluation) -> bool:
         excess = plan.objective - self.value if plan.maximise else self.value - plan.objective
@@ -46,15 +52,15 @@ class Incumbent:
         reported = self.reported
         return reported if reported and not self.start.evaluation.better_than(reported.evaluation) else self.start
 
-    def bound_for(self, plan: Evaluation) -> Bound | None:
+    def bound_for(self, plan: Evaluation, *, guests: bool = True) -> Bound | None:
         with self._lock:
-            fitting = [bound for bound in self._bounds if bound.like.serves_like(plan)]
+            fitting = [b for b in self._bounds if b.like.serves_like(plan) and (guests or not b.from_guest)]
         return max(fitting, key=lambda bound: -bound.value if plan.maximise else bound.value, default=None)
 
     def standing(self) -> tuple[Evaluation, float | None]:
-        """The best plan, and the bound that speaks of it."""
+        """The best plan, and the bound on which a solver may stop."""
         best = self.best.evaluation
-        bound = self.bound_for(best)
+        bound = self.bound_for(best, guests=False)
         return best, bound.value if bound else None
 
     def add_plan(self, plan: CheckedPlan) -> bool:
@@ -77,8 +83,11 @@ class Incumbent:
             return True
 
     def is_tighter(self, bound: Bound) -> bool:
-        known, sign = self.bound_for(bound.like), -1 if bound.like.maximise else 1
-        return math.isfinite(bound.value) and (known is None or sign * bound.value > sign * known.value)
+        """Than its own solver's last. Another solver's may be tighter still, but may yet be refuted."""
+        sign = -1 if bound.like.maximise else 1
+        return math.isfinite(bound.value) and all(
+            sign * bound.value > sign * known.value for known in self._bounds if bound.replaces(known)
+        )
 
     def drop_bounds(self, solvers: Collection[str]) -> bool:
         with self._lock:
@@ -86,13 +95,11 @@ class Incumbent:
             return True
 
     def add_bound(self, bound: Bound) -> bool:
-        """Whether it is the tightest so far."""
+        """Whether it was kept."""
         with self._lock:
             if not (self.is_tighter(bound) and self._stands(bound, self._witnesses)):
                 return False
-            # A solver's bounds share one proof, so its latest stands for them all.
-            self._bounds = [b for b in self._bounds if b.solver != bound.solver or not b.like.serves_like(bound.like)]
-            self._bounds.append(bound)
+            self._bounds = [known for known in self._bounds if not bound.replaces(known)] + [bound]
             return True
 
     def _stands(self, bound: Bound, plans: list[Evaluation]) -> bool:

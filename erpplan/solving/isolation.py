@@ -2,9 +2,11 @@
 
 import math
 import time
+from dataclasses import replace
 from typing import Any
 
 from erpplan.errors import InputError
+from erpplan.processes.channel import Message
 from erpplan.processes.child import ENDED, Child
 from erpplan.processes.memory import MEGABYTE, MemoryWatch
 from erpplan.solving import pool
@@ -57,8 +59,8 @@ class _Watch:
         name = self._task.solver.name
         while not self._audit.fault:
             # Helpers that a dead solver has forked may keep its channel open.
-            was_alive = self._child.alive
-            kind, content = self._child.receive(TICK) or ("quiet" if was_alive else ENDED, None)
+            silence: Message = ("quiet" if self._child.alive else ENDED, None)
+            kind, content = self._child.receive(TICK) or silence
             if kind == "done":
                 failure, tidy = content
                 self._audit.settle()
@@ -96,7 +98,8 @@ class _Watch:
                 task.tell(lambda incumbent: incumbent.add_witness(content))
             case "bound":
                 self._provers.add(content.solver)
-                task.tell(lambda incumbent: incumbent.add_bound(content))
+                bound = content if task.caller is None else replace(content, from_guest=True)
+                task.tell(lambda incumbent: incumbent.add_bound(bound))
             case "hold":
                 task.clock.hold(self._child, content)
             case "compiling":

@@ -68,7 +68,7 @@ def pack(task: Task) -> bytes:
         problem=task.problem,
         kind=task.kind if _may_read_tables(task) else None,
         start=start,
-        bound=task.incumbent.bound_for(start.evaluation),
+        bound=task.incumbent.bound_for(start.evaluation, guests=False),
         seconds=task.deadline - task.clock.elapsed,
         iterations=task.iterations,
         seed=task.seed,

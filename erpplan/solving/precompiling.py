@@ -1,9 +1,11 @@
 """Fills the compile cache ahead of the first run."""
 
+from collections.abc import Callable
 from typing import Any
 
 from erpplan import generators
 from erpplan.errors import ErpplanError
+from erpplan.generators.draft import Frames
 from erpplan.planning.planner import Planner
 from erpplan.planning.reading import case_from
 from erpplan.planning.request import Request
@@ -12,7 +14,7 @@ from erpplan.solving.context import SolveContext
 from erpplan.solving.progress import Progress
 from erpplan.solving.solver import ALL_TERMS, Solver
 
-_SAMPLES = {
+_SAMPLES: dict[str, Callable[[], Frames]] = {
     "replenishment": generators.mixed,
     "budget": lambda: generators.budget(funds=[(5, 10, 100, 500)]),
     "bids": lambda: generators.bids(3),
@@ -41,11 +43,10 @@ def compile_everything(registry: Registry, progress: Progress) -> list[str]:
     for name, solver in registry.solvers.items():
         for problem in cases.keys() & solver.handles.keys():
             progress.stage(f"preparing {name} for the {problem} problem")
-            preparing = registry.with_solver(_Preparer(solver, problem))
+            request = Request(problem, name, time_limit=60)
+            planner = Planner(registry.with_solver(_Preparer(solver, problem)), request, _Quiet(progress))
             try:
-                Planner(preparing, Request(problem, name, iterations=1, time_limit=60), _Quiet(progress)).plan(
-                    cases[problem]
-                )
+                planner.plan(cases[problem])
             except ErpplanError as error:
                 failures.append(str(error))
     return failures

@@ -68,10 +68,19 @@ def test_what_is_found_on_a_part_is_only_returned(run_together):
     assert outcomes[0].evaluation.objective == pytest.approx(BEST_COST)
 
 
-def test_a_guest_of_auto_is_credited_with_its_plan_and_bound(install_plugin):
+def test_a_guest_is_credited_with_its_plan_and_bound(install_plugin, monkeypatch):
+    monkeypatch.setenv("ERPPLAN_PLUGINS", "host, rogue")
+    install_plugin("host", solver_source("context.run('rogue')", name="host"))
     install_plugin("rogue", solver_source("context.report(order(8)); context.report_bound(180.28)"))
-    summary = erpplan.plan(TWO_ORDERS).summary()
-    assert (summary["solver"], summary["plan_found_by"], summary["bound_found_by"]) == ("auto", "rogue", "rogue")
+    summary = erpplan.plan(TWO_ORDERS, solver="host").summary()
+    assert (summary["status"], summary["plan_found_by"], summary["bound_found_by"]) == ("optimal", "rogue", "rogue")
+
+
+def test_a_false_proof_from_a_guest_does_not_stop_auto(install_plugin):
+    install_plugin("rogue", solver_source("context.report_bound(context.best_evaluation.objective)"))
+    result = erpplan.plan(TWO_ORDERS)
+    assert (result.objective, result.status) == (pytest.approx(BEST_COST), "optimal")
+    assert [text.startswith("the bound 280 from rogue is dropped") for text in result.warnings] == [True]
 
 
 def test_a_guest_cannot_call_its_caller_back(install_plugin):
