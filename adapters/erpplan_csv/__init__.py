@@ -1,36 +1,79 @@
 """A folder of CSV files, one for each table."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from __future__ import annotations
+
+from collections.abc import Sequence
+from contextlib import AbstractContextManager
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-import pandas as pd
+from erpplan import InputError, Location, hookimpl
 
-from erpplan import AccessError, Location, hookimpl
-from erpplan.tables import TableRequest
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+    from erpplan import Result
+    from erpplan.tables import FolderView, TableRequest, Tables
 
 ERPPLAN_API = 1
 
+TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".tab")
+WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")
+_PLAN_FILES = ("order_lines.csv", "schedule.csv", "exceptions.csv", "report.html")
 
-@hookimpl
+
+@hookimpl(trylast=True)
 def erpplan_claims(location: Location) -> bool:
-    path = location.path
-    return path is not None and (path.is_dir() or path.suffix.lower() not in (".xlsx", ".json"))
+    """Any path that no other adapter wants."""
+    return location.path is not None
 
 
 @hookimpl
-@contextmanager
-def erpplan_open_snapshot(location: Location) -> Iterator[Path]:
-    if location.path is None or not location.path.is_dir():
-        raise AccessError(f"{location} is not a folder")
-    yield location.path
+def erpplan_open_snapshot(location: Location) -> AbstractContextManager[FolderView]:
+    from erpplan.tables import folder_view
+
+    return folder_view(_folder(location), (*TEXT_SUFFIXES, *WORKBOOK_SUFFIXES))
 
 
 @hookimpl
-def erpplan_read_tables(snapshot: Path, requests: Sequence[TableRequest]) -> dict[str, pd.DataFrame]:
-    frames = {}
-    for request in requests:
-        if (path := snapshot / f"{request.source}.csv").exists():
-            frame = pd.read_csv(path, dtype=str, keep_default_na=False, encoding="utf-8-sig")
-            frames[request.table] = frame.set_axis(frame.index + 2)
-    return frames
+def erpplan_list_tables(snapshot: FolderView) -> list[str]:
+    return [Path(name).stem for name in snapshot.names]
+
+
+@hookimpl
+def erpplan_read_tables(snapshot: FolderView, requests: Sequence[TableRequest]) -> dict[str, DataFrame]:
+    from erpplan_csv.folder import read_tables
+
+    return read_tables(snapshot, requests)
+
+
+@hookimpl
+def erpplan_write_tables(location: Location, tables: Tables) -> None:
+    from erpplan_csv.folder import write_tables
+
+    write_tables(_folder(location), tables)
+
+
+@hookimpl
+def erpplan_write_template(location: Location, tables: Tables, notes: DataFrame) -> None:
+    from erpplan_csv.folder import write_template
+
+    write_template(_folder(location), tables, notes)
+
+
+@hookimpl
+def erpplan_write_purchase_orders(location: Location, result: Result) -> None:
+    folder = _folder(location)
+    taken = [name for name in _PLAN_FILES if (folder / name).exists()]
+    if taken and not (folder / "plan.json").exists():
+        raise InputError(f"{folder / taken[0]} is not part of an earlier plan, so it stays; choose another target")
+    result.save(folder)
+
+
+def _folder(location: Location) -> Path:
+    path = Path(location.text).expanduser()
+    if not path.is_dir() and path.suffix.lower() in (".db", ".sqlite", ".sqlite3"):
+        raise InputError(f"a SQLite database is named by a URL: sqlite:///{path}")
+    if path.is_file():
+        raise InputError(f"{location} is a file; name a folder of CSV files, an .xlsx workbook or a .json instance")
+    return path

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
     from erpplan.location import Location
-    from erpplan.tables import TableRequest
+    from erpplan.tables import TableRequest, Tables
 
 
 @hookspec
@@ -68,3 +68,13 @@ def erpplan_read_production(snapshot: Any, requests: Sequence[TableRequest]) -> 
 @hookspec(firstresult=True)
 def erpplan_read_tables(snapshot: Any, requests: Sequence[TableRequest]) -> Mapping[str, DataFrame]:
     """Any group whose own hook the adapter leaves out: for sources in which all tables are read alike."""
+
+
+@hookspec(firstresult=True)
+def erpplan_list_tables(snapshot: Any) -> Sequence[str]:
+    """The source's own names for all that it holds, so that the host can warn of a misspelt one."""
+
+
+@hookspec
+def erpplan_write_template(location: Location, tables: Tables, notes: DataFrame) -> None:
+    """Create a source for a user to fill in, replacing nothing. `notes` has the columns table, column and note."""

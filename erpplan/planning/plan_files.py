@@ -14,10 +14,12 @@ from erpplan.orders.rows import EXCEPTION_COLUMNS, LINE_COLUMNS, SCHEDULE_COLUMN
 from erpplan.planning.reading import read_frames
 from erpplan.planning.result import PLAN_FORMAT
 from erpplan.registry import installed
-from erpplan.tables import Column, Settings, Table, TableRequest
+from erpplan.tables import Column, Settings, Table, TableRequest, folder_view
 from erpplan.tables.findings import Findings
+from erpplan.tables.names import headings_of
+from erpplan.tables.origin import origin_of
+from erpplan.tables.parsing import parse_table
 from erpplan.tables.schema import ColumnType
-from erpplan.tables.validation import parse_table
 
 
 @dataclass(frozen=True)
@@ -36,30 +38,39 @@ class StoredPlan:
         return None if self.summary.get("problem") is None else str(self.summary["problem"])
 
 
+_MONEY = ("unit_price", "amount")
+
+
 def _table(name: str, dtypes: Mapping[str, str], *required: str, time: ColumnType = "date") -> Table:
     types: dict[str, ColumnType] = {"str": "text", "float64": "number", "datetime64[us]": time}
-    columns = (Column(column, types[dtype], "", column in required, sign="any") for column, dtype in dtypes.items())
+    columns = (
+        Column(column, types[dtype], "", column in required, money="supplier" if column in _MONEY else None)
+        for column, dtype in dtypes.items()
+    )
     return Table(name, "settings", "", tuple(columns))
 
 
 _LINES = _table("order_lines", LINE_COLUMNS, "offer", "quantity", "delivery_date")
 _SCHEDULE = _table("schedule", SCHEDULE_COLUMNS, "operation", "start", time="timestamp")
 _EXCEPTIONS = _table("exceptions", EXCEPTION_COLUMNS)
+_SUMMARY = _table("summary", {"name": "str", "value": "str"})
 _TABLES = ((_LINES, LINE_COLUMNS), (_SCHEDULE, SCHEDULE_COLUMNS), (_EXCEPTIONS, EXCEPTION_COLUMNS))
 
 
 def read_plan(place: Path, settings: Settings | None = None) -> StoredPlan:
     """`settings` settle the formats that an edited file leaves open."""
-    if not place.exists():
-        raise AccessError(f"there is no plan at {place}")
-    summary = _summary(place / "plan.json")
-    raw = read_frames(installed(), Location.of(place), [TableRequest(t.name, t.name) for t, _ in _TABLES])
+    summary = _summary(place)
+    requests = [TableRequest(table.name, table.name, headings=headings_of(table)) for table, _ in _TABLES]
+    raw = read_frames(installed(), Location.of(place), requests)
     if _LINES.name not in raw:
         raise InputError([Fault(f"{place} holds no such table, so it is not a plan", _LINES.name)])
     findings, frames = Findings(), []
     for table, dtypes in _TABLES:
         if table.name in raw:
-            typed = parse_table(table, raw[table.name], settings or Settings(), findings)
+            frame = raw[table.name]
+            # Our own files have decimal points, however the source's are written.
+            own = {"decimal_mark": ""} if origin_of(frame).point_is_decimal else {}
+            typed = parse_table(table, frame, (settings or Settings()).model_copy(update=own), findings)
             frames.append(rows(dtypes, **{name: typed[name] for name in dtypes}).set_axis(typed.index))
         else:
             frames.append(empty_rows(dtypes))
@@ -68,13 +79,46 @@ def read_plan(place: Path, settings: Settings | None = None) -> StoredPlan:
     return StoredPlan(summary, lines[lines["quantity"] != 0], schedule, exceptions)
 
 
-def _summary(path: Path) -> dict[str, Any]:
+def planned_problem(place: Path) -> str | None:
+    """The problem that a plan says it solves, without parsing its lines."""
+    problem = _summary(place).get("problem")
+    return None if problem is None else str(problem)
+
+
+def _summary(place: Path) -> dict[str, Any]:
+    if not place.exists():
+        raise AccessError(f"there is no plan at {place}")
+    if place.is_dir():
+        return _summary_file(place / "plan.json")
+    raw = read_frames(
+        installed(), Location.of(place), [TableRequest("summary", "summary", headings=headings_of(_SUMMARY))]
+    )
+    return _summary_sheet(raw["summary"]) if "summary" in raw else {}
+
+
+def _summary_file(path: Path) -> dict[str, Any]:
     if not path.is_file():
         return {}
     try:
-        summary = json.loads(path.read_bytes())
+        with folder_view(path, ()) as view:
+            summary = json.loads(view.read(path.name))
+    except InputError as error:
+        raise InputError(f"{path} {error}") from None
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path} is not JSON: {error}") from None
     if not isinstance(summary, dict) or summary.get("format", PLAN_FORMAT) != PLAN_FORMAT:
         raise InputError(f"{path} is not a plan of format {PLAN_FORMAT}")
+    return summary
+
+
+def _summary_sheet(raw: pd.DataFrame) -> dict[str, Any]:
+    """A plan workbook holds plan.json as rows, with names such as `cost.total`."""
+    summary: dict[str, Any] = {}
+    for name, value in raw[["name", "value"]].itertuples(index=False) if {"name", "value"} <= set(raw) else ():
+        group, _, member = str(name).partition(".")
+        value = value if isinstance(value, int | float) else str(value)
+        if member and isinstance(summary.setdefault(group, {}), dict):
+            summary[group][member] = value
+        elif not member:
+            summary[group] = value
     return summary

@@ -1,18 +1,25 @@
 """Reads a source through its adapter, and validates what a problem needs of it."""
 
-from collections.abc import Collection, Mapping, Sequence
-from contextlib import nullcontext
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass, field, replace
+from difflib import get_close_matches
+from functools import partial
 
 import pandas as pd
 
 from erpplan.errors import Fault, InputError
 from erpplan.location import Location
+from erpplan.orders.rows import COMMITTED_COLUMNS, empty_rows
 from erpplan.planning.request import Request
-from erpplan.problems.kinds import PROBLEMS, choose_problem
+from erpplan.problems.kinds import PROBLEMS, choose_problem, kind_of
 from erpplan.registry import Adapter, Registry
 from erpplan.tables import TABLES, SourceMapping, TableRequest, Tables, validate
 from erpplan.tables.cells import as_text
+from erpplan.tables.findings import Findings
+from erpplan.tables.names import aligned, key_of, table_named
+from erpplan.tables.origin import marked, origin_of
+from erpplan.tables.setting_rows import read_settings
 
 
 @dataclass(frozen=True)
@@ -30,32 +37,51 @@ def read_source(
     registry: Registry, location: Location, mapping: SourceMapping, settings: Mapping[str, object] | None = None
 ) -> dict[str, pd.DataFrame]:
     """The source's tables under the product's names, from one snapshot, not yet validated."""
-    return mapping.apply(read_frames(registry, location, mapping.requests()))
+    settings = {**mapping.settings, **(settings or {})}
+    raw = read_frames(registry, location, mapping.requests(), settings)
+    return mapping.apply(raw, settings)
 
 
-def read_frames(registry: Registry, location: Location, requests: Sequence[TableRequest]) -> dict[str, pd.DataFrame]:
+def read_frames(
+    registry: Registry,
+    location: Location,
+    requests: Sequence[TableRequest],
+    settings: Mapping[str, object] | None = None,
+) -> dict[str, pd.DataFrame]:
     adapter = registry.adapter(location)
     opener = adapter.hook("erpplan_open_snapshot")
     with opener(location=location) if opener else nullcontext(location) as snapshot:
-        return read_raw(adapter, snapshot, requests)
+        return read_raw(adapter, snapshot, requests, settings)
 
 
-def read_raw(adapter: Adapter, snapshot: object, requests: Sequence[TableRequest]) -> dict[str, pd.DataFrame]:
-    """The answers to `requests`, as the source has them."""
+def read_raw(
+    adapter: Adapter, snapshot: object, requests: Sequence[TableRequest], settings: Mapping[str, object] | None = None
+) -> dict[str, pd.DataFrame]:
+    """The answers to `requests`, as the source has them. Settings come first, since they may name an encoding."""
     groups: dict[str, list[TableRequest]] = {}
     for request in requests:
         groups.setdefault(TABLES[request.table].group if request.table in TABLES else "tables", []).append(request)
     raw: dict[str, pd.DataFrame] = {}
+    encoding = _encoding(None, settings)
     for group, wanted in groups.items():
         if read := adapter.hook(f"erpplan_read_{group}") or adapter.hook("erpplan_read_tables"):
+            wanted = [replace(request, encoding=request.encoding or encoding) for request in wanted]
             raw |= read(snapshot=snapshot, requests=wanted) or {}
+        if group == "settings" and "settings" in raw and origin_of(raw["settings"]).file:
+            encoding = _encoding(raw["settings"], settings)
+    if raw and len(groups) > 1 and (list_tables := adapter.hook("erpplan_list_tables")):
+        name, frame = next(iter(raw.items()))
+        asked = {key_of(request.source) for request in requests}
+        unasked = [name for name in list_tables(snapshot=snapshot) if key_of(name) not in asked]
+        notes = _misspelt(unasked, [request.source for request in requests if request.table not in raw])
+        raw[name] = marked(frame, origin_of(frame), source_notes=tuple(notes))
     return raw
 
 
 def read_case(registry: Registry, location: Location, mapping: SourceMapping, request: Request) -> Case:
     request = replace(request, settings={**mapping.settings, **request.settings})
-    solvable = registry.solver(request.solver).handles
-    return case_from(read_source(registry, location, mapping), request, solvable)
+    solvable = PROBLEMS if request.problem else registry.solver(request.solver).handles
+    return case_from(read_source(registry, location, mapping, request.settings), request, solvable)
 
 
 def case_from(raw: Mapping[str, pd.DataFrame], request: Request, solvable: Collection[str] = PROBLEMS) -> Case:
@@ -66,16 +92,48 @@ def case_from(raw: Mapping[str, pd.DataFrame], request: Request, solvable: Colle
         settings=request.settings,
         required=reading.required,
         skip_bad_rows=request.skip_bad_rows,
+        examine=partial(_build, problem),
     )
     # Demand may run out on a quiet night, but a source with nothing to plan for is a failed export.
-    essential = "items" if problem == "replenishment" else reading.subject
-    if not tables.has_rows(essential):
-        raise InputError([Fault("the table has no rows, so there is nothing to plan", essential)])
+    if not tables.has_rows(_essential(problem)):
+        raise InputError([Fault("the table has no rows, so there is nothing to plan", _essential(problem))])
     unread = [f"table {name}" for name, frame in raw.items() if name not in reading.tables and not frame.empty]
     for table, column in (name.split(".") for name in reading.unread_columns):
         if tables.has_rows(table) and tables.given[table][column].notna().any():
             unread.append(f"column {table}.{column}")
     warnings = [f"the {problem} problem does not read the {what}" for what in unread]
     tables = replace(tables, warnings=(*tables.warnings, *warnings))
-    references = as_text(raw["open_orders"]["reference"]) if "reference" in raw.get("open_orders", ()) else ()
-    return Case(problem, tables, frozenset(references) - {""}, {name: len(frame) for name, frame in raw.items()})
+    return Case(problem, tables, _references(raw), {name: len(frame) for name, frame in raw.items()})
+
+
+def _essential(problem: str) -> str:
+    return "items" if problem == "replenishment" else PROBLEMS[problem].subject
+
+
+def _build(problem: str, tables: Tables) -> None:
+    """Raises the faults that only building the problem shows, such as a cycle of operations."""
+    if tables.has_rows(_essential(problem)):
+        kind = kind_of(problem)
+        for site in kind.sites(tables):
+            kind(tables.for_site(site), empty_rows(COMMITTED_COLUMNS))
+
+
+def _references(raw: Mapping[str, pd.DataFrame]) -> frozenset[str]:
+    with suppress(KeyError):
+        return frozenset(as_text(aligned(TABLES["open_orders"], raw["open_orders"])["reference"])) - {""}
+    return frozenset()
+
+
+def _encoding(rows: pd.DataFrame | None, settings: Mapping[str, object] | None) -> str:
+    own = {name: value for name, value in (settings or {}).items() if key_of(name) == "encoding"}
+    return read_settings(rows, own, Findings())[0].encoding if own or rows is not None else ""
+
+
+def _misspelt(names: Iterable[str], unanswered: Sequence[str]) -> Iterable[str]:
+    """Without a warning, `stok.csv` or `stock 2027-01.csv` would plan as if nothing were in stock."""
+    wanted = {key_of(source): source for source in unanswered}
+    for name in names:
+        key = key_of(name)
+        close = [*get_close_matches(key, wanted, n=1, cutoff=0.8), *(word for word in wanted if word in key)]
+        if close and table_named(name) is None:
+            yield f"{name!r} is not read; did you mean the table {wanted[close[0]]}?"

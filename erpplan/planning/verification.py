@@ -8,14 +8,16 @@ from typing import Any
 
 import pandas as pd
 
-from erpplan.errors import InfeasiblePlanError
+from erpplan.errors import InfeasiblePlanError, InputError
 from erpplan.planning.plan_files import StoredPlan
 from erpplan.planning.planner import build_sites
 from erpplan.planning.reading import Case
+from erpplan.planning.relaxing import relaxations
 from erpplan.planning.result import figures_of, total_of
 from erpplan.problems.base import Evaluation
 from erpplan.problems.kinds import Kind
 from erpplan.tables import decimal_text
+from erpplan.tables.codes import mended_references
 
 _FOLLOWING = ("stock_quantity", "unit", "unit_price", "currency", "amount", "order_date")
 _LINE_KEY = ["offer", "delivery_date", "requisition"]
@@ -24,7 +26,7 @@ _LINE_KEY = ["offer", "delivery_date", "requisition"]
 @dataclass(frozen=True)
 class Verdict:
     evaluation: Evaluation | None
-    """None if the plan cannot be priced."""
+    """None if the plan cannot be priced. With violations, only its cost has a meaning."""
     violations: tuple[str, ...]
     differences: tuple[str, ...]
     """Where the plan's files say something other than what follows from its decisions."""
@@ -43,29 +45,46 @@ def as_planned(case: Case, plan: StoredPlan) -> Case:
 def site_lines(plan: StoredPlan, site: str, kind: Kind[Any, Any], *, only_site: bool) -> pd.DataFrame:
     """A site's lines, with the item and supplier of the offer where the file leaves them out."""
     lines = plan.lines[(plan.lines["site"] == site) | (only_site & (plan.lines["site"] == ""))]
-    table, key = ("bids", "bid") if kind.tables.has_rows("bids") else ("offers", "offer")
+    offers, tables = _offers_of(kind), kind.tables
+    known = {"offer": offers["offer"], "item": tables["items"]["item"], "supplier": tables["suppliers"]["supplier"]}
+    for column, ids in known.items():
+        if len(unknown := lines[column][~lines[column].isin(ids) & (lines[column] != "")]):
+            lines.loc[unknown.index, column] = mended_references(unknown, ids)
     for column in ("item", "supplier"):
         if (lines[column] == "").any():
-            known = kind.tables[table].drop_duplicates(key).set_index(key)[column]
-            lines = lines.assign(**{column: lines[column].mask(lines[column] == "", lines["offer"].map(known))})
-    return lines.fillna({"item": "", "supplier": ""})
+            of_offer = lines["offer"].map(offers.drop_duplicates("offer").set_index("offer")[column])
+            lines[column] = lines[column].mask(lines[column] == "", of_offer).fillna("")
+    return lines
+
+
+def _offers_of(kind: Kind[Any, Any]) -> pd.DataFrame:
+    if kind.tables.has_rows("bids"):
+        return kind.tables["bids"].rename(columns={"bid": "offer"})
+    catalogue = getattr(kind, "catalogue", None)  # it has the derived ids too
+    return kind.tables["offers"] if catalogue is None else catalogue.offers
 
 
 def verify_plan(case: Case, plan: StoredPlan, committed: pd.DataFrame | None = None) -> Verdict:
     """`committed` are a target's approved and released lines; those of this very plan count once."""
+    if skipped := case.tables.skipped:
+        plan = replace(plan, lines=plan.lines[~plan.lines["item"].isin(skipped.keys() - {""})])
     if committed is not None:
         committed = committed[~committed["order_id"].isin(plan.lines["order_id"])]
     kinds = build_sites(case, committed)
     strays = set(plan.lines["site"]) - set(kinds) - ({""} if len(kinds) == 1 else set())
     violations = [f"lines name the site {site!r}, which the tables lack" for site in sorted(strays)]
-    evaluations, differences = [], []
+    evaluations: list[Evaluation] = []
+    differences: list[str] = []
     for site, kind in kinds.items():
         lines = site_lines(plan, site, kind, only_site=len(kinds) == 1)
         try:
             decisions = kind.decisions(lines, plan.schedule)
             evaluations.append(kind.problem.evaluate(decisions))
         except InfeasiblePlanError as error:
-            violations += [f"site {site}: {text}" if site else text for text in error.violations]
+            further, priced = _despite_violations(kind, lines, plan.schedule)
+            named = dict.fromkeys([*error.violations, *further])
+            violations += [f"site {site}: {text}" if site else text for text in named]
+            evaluations += [priced] if priced else []
             continue
         differences += _line_differences(lines, kind.lines(decisions))
         differences += _differences(
@@ -76,6 +95,20 @@ def verify_plan(case: Case, plan: StoredPlan, committed: pd.DataFrame | None = N
     total = total_of(evaluations)
     claims = () if violations else tuple(_false_claims(plan.summary, total))
     return Verdict(total, tuple(violations), (*claims, *differences))
+
+
+def _despite_violations(
+    kind: Kind[Any, Any], lines: pd.DataFrame, schedule: pd.DataFrame
+) -> tuple[list[str], Evaluation | None]:
+    """A checker stops at the lines' own faults. This finds the caps that they exceed too, and their cost."""
+    violations: list[str] = []
+    with suppress(InputError):
+        for loose in relaxations(kind):
+            try:
+                return violations, loose.problem.evaluate(loose.decisions(lines, schedule))
+            except InfeasiblePlanError as error:
+                violations += [text for text in error.violations if "min_qty" not in text]
+    return violations, None
 
 
 def _line_differences(stated: pd.DataFrame, found: pd.DataFrame) -> Iterator[str]:

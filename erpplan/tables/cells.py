@@ -1,45 +1,95 @@
-"""Turns one raw column into its type."""
+"""A raw column as its distinct cells, so that each is parsed once however many rows hold it."""
 
-from datetime import date, datetime
+from dataclasses import dataclass
+from datetime import date
 from decimal import Decimal
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
+from erpplan.arrays import Bools, Ints
 from erpplan.decimals import decimal_text
-from erpplan.tables.findings import Findings
-from erpplan.tables.schema import Column
-from erpplan.tables.settings import Settings
+
+# All that `str.strip` takes, and the invisible marks that pasted text brings.
+BLANKS = "".join(c for c in map(chr, range(0x3001)) if c.isspace()) + "\u200b\u200e\u200f\u2060\ufeff"
 
 
-def as_text(cells: pd.Series) -> pd.Series:
+@dataclass(frozen=True)
+class Cells:
+    raw: pd.Series
+    distinct: list[Any]
+    """Trimmed text or typed values; "" for what is missing."""
+    places: Ints
+    """Each row's place in `distinct`."""
+    all_text: bool
+
+    @classmethod
+    def of(cls, raw: pd.Series) -> "Cells":
+        is_text = isinstance(raw.dtype, pd.StringDtype)
+        values = np.asarray(raw.array, object) if is_text else raw.to_numpy() if raw.dtype == object else raw
+        try:
+            places, found = pd.factorize(values)
+        except TypeError:
+            return cls.of(raw.map(as_cell_text))  # lists and objects, from JSON
+        distinct, missing = found.tolist(), places < 0
+        all_text = is_text or set(map(type, distinct)) <= {str}
+        if all_text:
+            distinct = trimmed(distinct)
+        else:
+            distinct = [cell.strip(BLANKS) if isinstance(cell, str) else cell for cell in distinct]
+        if missing.any():
+            places[missing] = len(distinct)
+            distinct.append("")
+            # A database's own NaN is a value, and a bad one.
+            if raw.dtype == object and Decimal in set(map(type, values[missing])):
+                places[missing & np.array([isinstance(cell, Decimal) for cell in values])] = len(distinct)
+                distinct.append("NaN")
+        return cls(raw, distinct, places, all_text)
+
+    @cached_property
+    def texts(self) -> list[str]:
+        return self.distinct if self.all_text else [as_cell_text(cell) for cell in self.distinct]
+
+    @cached_property
+    def rows(self) -> Ints:
+        return np.bincount(self.places, minlength=len(self.distinct))
+
+    @cached_property
+    def empty(self) -> Bools:
+        return (
+            np.array(self.texts if self.all_text else [not isinstance(c, str) or c for c in self.distinct], object)
+            == ""
+        )
+
+    def spread(self, values: NDArray[Any] | list[str]) -> pd.Series:
+        """A column, from one value for each distinct cell."""
+        typed = pd.array(values, dtype="str") if isinstance(values, list) else values
+        return pd.Series(typed.take(self.places), index=self.raw.index, name=self.raw.name, copy=False)
+
+    def shown(self, chosen: Bools) -> pd.Series:
+        """The text of the rows that hold one of the `chosen` distinct cells."""
+        rows = np.flatnonzero(chosen[self.places]) if chosen.any() else np.zeros(0, np.int64)
+        texts = [as_cell_text(self.distinct[place]) for place in self.places[rows].tolist()]
+        return pd.Series(texts, index=self.raw.index[rows], name=self.raw.name, dtype=object)
+
+    def first_row(self, place: int) -> int:
+        return int(self.raw.index[int(np.argmax(self.places == place))])
+
+
+def trimmed(texts: list[str]) -> list[str]:
+    return list(map(str.strip, texts)) if all(map(str.isascii, texts)) else [text.strip(BLANKS) for text in texts]
+
+
+def as_text(raw: pd.Series) -> pd.Series:
     """Any column as trimmed text, with "" for what is missing."""
-    if not isinstance(cells.dtype, pd.StringDtype):
-        cells = pd.Series([_text(value) for value in cells.tolist()], index=cells.index, name=cells.name, dtype="str")
-    return cells.fillna("").astype("str").str.strip()
+    cells = Cells.of(raw)
+    return cells.spread(cells.texts)
 
 
-def parse_column(table: str, column: Column, cells: pd.Series, settings: Settings, findings: Findings) -> pd.Series:
-    """The typed column. A cell that does not parse is a fault, and comes back empty."""
-    codes, distinct = pd.factorize(as_text(cells))
-    text = pd.Series(distinct)
-    empty = (text == "").to_numpy()
-    if column.required and (table, column.name) != ("settings", "value"):
-        findings.reject(table, as_text(cells[empty[codes]]), "is required")
-    if column.type == "text":
-        values, bad, expected = text, np.zeros(len(text), bool), ""
-    elif column.type in ("number", "integer"):
-        values = pd.Series([_number(cell) for cell in text.tolist()], dtype="float64")
-        bad, expected = ~np.isfinite(values.to_numpy()) & ~empty, "is not a finite number"
-    else:
-        values = pd.Series([_moment(cell, settings) for cell in text.tolist()], dtype="datetime64[us]")
-        values = values.dt.normalize() if column.type == "date" else values
-        bad, expected = values.isna().to_numpy() & ~empty, "is not a date such as 2027-01-31"
-    findings.reject(table, as_text(cells[bad[codes]]), expected)
-    return values.mask(bad).take(codes).set_axis(cells.index).rename(column.name)
-
-
-def _text(value: object) -> str:
+def as_cell_text(value: object) -> str:
     if value is None or value is pd.NaT or value is pd.NA:
         return ""
     if isinstance(value, float):
@@ -47,18 +97,3 @@ def _text(value: object) -> str:
     if isinstance(value, Decimal):
         return format(value, "f")
     return value.isoformat() if isinstance(value, date) else str(value)
-
-
-def _number(text: str) -> float:
-    try:
-        return float(text.replace("_", "?"))
-    except ValueError:
-        return np.nan
-
-
-def _moment(text: str, settings: Settings) -> datetime | None:
-    try:
-        moment = datetime.fromisoformat(text)
-        return moment.astimezone(settings.zone).replace(tzinfo=None) if moment.tzinfo else moment
-    except (ValueError, OverflowError):
-        return None

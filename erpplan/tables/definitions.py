@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from types import MappingProxyType
+from typing import Literal
 
 from erpplan.tables.schema import Column, Table
 
@@ -14,8 +15,8 @@ def _link(name: str, table: str, *, required: bool = True, meaning: str = "") ->
     return Column(name, "text", meaning or f"A row of `{table}`.", required=required, refers_to=table)
 
 
-def _amount(name: str, meaning: str) -> Column:
-    return Column(name, "number", meaning, required=True)
+def _amount(name: str, meaning: str, money: Literal["supplier", "company"] | None = None) -> Column:
+    return Column(name, "number", meaning, required=True, money=money)
 
 
 def _window(what: str) -> tuple[Column, Column]:
@@ -46,7 +47,8 @@ _INVENTORY = (
             _id("item", "The item's id."),
             _NAME,
             Column("unit", "text", "The stock unit."),
-            Column("holding_cost", "number", "Per stock unit per day; empty uses the `holding_rate` setting."),
+            Column("holding_cost", "number", "Per stock unit per day; empty uses the `holding_rate` setting.",
+                   money="company"),
             Column("safety_stock", "number", "The level that stock should not fall below.", default=0),
             Column("volume", "number", "Storage taken by one stock unit.", default=1),
             _PRIORITY,
@@ -81,7 +83,7 @@ _INVENTORY = (
     ),
     Table(
         "holding_costs", "inventory", "Holding costs that override the item's own on some days.",
-        (_ITEM, _amount("holding_cost", "Per stock unit per day; of overlapping rows the last holds."),
+        (_ITEM, _amount("holding_cost", "Per stock unit per day; of overlapping rows the last holds.", "company"),
          *_window("of the override")),
     ),
 )  # fmt: skip
@@ -92,7 +94,8 @@ _SUPPLIERS = (
         (
             _id("supplier", "The supplier's id."),
             _NAME,
-            Column("order_cost", "number", "Per purchase order, in the supplier's currency.", default=0),
+            Column("order_cost", "number", "Per purchase order, in the supplier's currency.", default=0,
+                   money="supplier"),
             Column("currency", "text", "The company's, or a row of `rates`; empty is the company's."),
         ),
         key=("supplier",),
@@ -103,8 +106,8 @@ _SUPPLIERS = (
             Column("offer", "text", "The offer's id; derived from its terms when empty."),
             _ITEM,
             _SUPPLIER,
-            _amount("unit_price", "Per purchase unit, in the supplier's currency."),
-            Column("line_cost", "number", "Per order line, in the supplier's currency.", default=0),
+            _amount("unit_price", "Per purchase unit, in the supplier's currency.", "supplier"),
+            Column("line_cost", "number", "Per order line, in the supplier's currency.", default=0, money="supplier"),
             Column("min_qty", "number", "The smallest line, in purchase units.", default=0),
             Column("max_qty", "number", "The largest line, in purchase units; empty is no limit."),
             Column("multiple", "number", "A line is a multiple of this many purchase units.", default=1,
@@ -113,7 +116,8 @@ _SUPPLIERS = (
             *_window("on which it can be ordered"),
             Column("unit", "text", "The purchase unit."),
             Column("unit_size", "number", "Stock units in one purchase unit.", default=1, sign="positive"),
-            Column("rebate_weight", "number", "Rebate volume per purchase unit; empty is the unit_price."),
+            Column("rebate_weight", "number", "Rebate volume per purchase unit; empty is the unit_price.",
+                   money="supplier"),
             _SITE,
         ),
         key=("offer", "site"),
@@ -122,8 +126,9 @@ _SUPPLIERS = (
         "rebates", "suppliers", "Money back on a supplier's total volume.",
         (
             _SUPPLIER,
-            _amount("threshold", "The volume at which this rate starts, in the supplier's currency."),
-            _amount("rate", "Paid on the volume between this threshold and the next: 0.02 is 2%."),
+            _amount("threshold", "The volume at which this rate starts, in the supplier's currency.", "supplier"),
+            Column("rate", "number", "Paid on the volume between this threshold and the next: 0.02 is 2%.",
+                   required=True, share=True),
         ),
         key=("supplier", "threshold"),
     ),
@@ -131,7 +136,8 @@ _SUPPLIERS = (
         "rates", "suppliers", "Exchange rates.",
         (
             _id("currency", "The currency's code."),
-            Column("rate", "number", "Company currency per one unit of it.", required=True, sign="positive"),
+            Column("rate", "number", "Company currency per one unit of it.", required=True, sign="positive",
+                   money="company"),
         ),
         key=("currency",),
     ),
@@ -144,7 +150,7 @@ _SUPPLIERS = (
 _LIMITS = (
     Table(
         "limits", "limits", "Caps on what the new lines delivered in a window may use.",
-        (_id("resource", "`spend`, or a resource of `resource_usage`."), _amount("amount", "The cap."),
+        (_id("resource", "`spend`, or a resource of `resource_usage`."), _amount("amount", "The cap.", "company"),
          *_window("of the window"), _SITE),
     ),
     Table(
@@ -166,7 +172,7 @@ _LIMITS = (
 _BUDGET = (
     Table(
         "funds", "budget", "Money to spend. A fund's id names one period's money.",
-        (_id("fund", "The fund's id."), _amount("amount", "In the company's currency.")),
+        (_id("fund", "The fund's id."), _amount("amount", "In the company's currency.", "company")),
         key=("fund",),
     ),
     Table(
@@ -191,9 +197,9 @@ _PRODUCTION = (
             _amount("duration", "In the `time_unit` setting's unit; may be 0."),
             Column("earliest_start", "timestamp", "It starts no sooner."),
             Column("due", "timestamp", "It is late if it ends after this."),
-            Column("late_cost", "number", "Per time unit late; empty uses the `late_cost` setting."),
+            Column("late_cost", "number", "Per time unit late; empty uses the `late_cost` setting.", money="company"),
             Column("job", "text", "The customer order that it is part of."),
-            Column("revenue", "number", "What finishing it earns."),
+            Column("revenue", "number", "What finishing it earns.", money="company"),
         ),
         key=("operation",),
     ),
@@ -226,7 +232,7 @@ _BIDS = Table(
         _id("bid", "The bid's id."),
         _SUPPLIER,
         _ITEM,
-        _amount("price", "For the whole bid, in the supplier's currency."),
+        _amount("price", "For the whole bid, in the supplier's currency.", "supplier"),
         Column("delivery", "timestamp", "When it arrives.", required=True),
         Column("quantity", "number", "Stock units.", default=1, sign="positive"),
         _link("operation", "operations", required=False, meaning="The operation it is reserved for; empty is any."),

@@ -1,29 +1,59 @@
 """Collects what is wrong with the input, so that it can be shown all at once."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from difflib import get_close_matches
+from pathlib import PurePath
 
 import pandas as pd
 
 from erpplan.decimals import decimal_text
 from erpplan.errors import Fault, InputError
+from erpplan.tables.origin import PART_STRIDE, Origin
 
 
 @dataclass
 class Findings:
     faults: list[Fault] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    stopping: set[Fault] = field(default_factory=set)
+    """Faults that name a row, but concern its whole column or file."""
+    origins: dict[str, Sequence[Origin]] = field(default_factory=dict)
+    amounts: list[tuple[str, pd.Series, pd.Series]] = field(default_factory=list)
+    """Cells written with a currency sign: their table, text and sign."""
 
     def reject(self, table: str, cells: pd.Series, message: str) -> None:
         """One fault for each of `cells`: part of a column, indexed by row number."""
         rows = zip(cells.index.tolist(), cells.tolist(), strict=True)
         self.faults += [Fault(message, table, row, str(cells.name), _shown(value)) for row, value in rows]
 
+    def stop(self, fault: Fault) -> None:
+        """A fault that leaving out a row would not mend."""
+        self.faults.append(fault)
+        self.stopping.add(fault)
+
+    def is_whole(self, fault: Fault) -> bool:
+        return fault.row is None or fault in self.stopping
+
     def raise_faults(self) -> None:
         if self.faults:
-            raise InputError(sorted(self.faults, key=lambda fault: (fault.table or "", fault.row or 0)))
+            raise InputError(self.located(self.faults))
+
+    def located(self, faults: Iterable[Fault]) -> list[Fault]:
+        """In order, each with the source's own file and header where they are not simply ours."""
+        return [self._located(fault) for fault in sorted(faults, key=lambda f: (f.table or "", f.row or 0))]
+
+    def _located(self, fault: Fault) -> Fault:
+        origins = self.origins.get(fault.table or "", ())
+        if not origins or (fault.row is None and len(origins) > 1):
+            return fault
+        part, row = divmod(fault.row or 0, PART_STRIDE) if len(origins) > 1 else (0, fault.row)
+        origin = origins[part]
+        header = origin.headers.get(fault.column or "", fault.column)
+        place = [origin.file] if origin.file and (len(origins) > 1 or PurePath(origin.file).stem != fault.table) else []
+        place += [f"under {header!r}"] if header != fault.column else []
+        return replace(fault, row=row, message=fault.message + (f" (in {', '.join(place)})" if place else ""))
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

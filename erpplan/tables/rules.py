@@ -1,9 +1,13 @@
-"""The checks on typed tables: signs, keys, references, and rules that span columns."""
+"""The checks on typed tables: signs, keys, and rules that span columns."""
 
 import pandas as pd
 
+from erpplan.errors import Fault
+from erpplan.tables.cells import as_cell_text
 from erpplan.tables.definitions import TABLES
 from erpplan.tables.findings import Findings
+from erpplan.tables.money_rules import check_money
+from erpplan.tables.origin import PART_STRIDE
 from erpplan.tables.schema import Column, Table
 from erpplan.tables.tables import Tables
 
@@ -15,15 +19,13 @@ def check_rules(tables: Tables, findings: Findings) -> None:
     for name, frame in tables.given.items():
         table = TABLES[name]
         for column in table.columns:
-            if column.type in ("number", "integer"):
+            if column.is_number:
                 _check_number(name, column, frame[column.name], findings)
-            elif column.refers_to:
-                _check_reference(name, column.refers_to, frame[column.name], tables, findings)
         _check_key(table, frame, findings)
         for low, high in _ORDERED_PAIRS:
             if low in frame:
                 findings.reject(name, frame[low][frame[low] > frame[high]], f"is above this row's {high}")
-    _check_currencies(tables, findings)
+    check_money(tables, findings)
     _check_sites(tables, findings)
     _check_late_costs(tables, findings)
 
@@ -38,30 +40,22 @@ def _check_number(table: str, column: Column, cells: pd.Series, findings: Findin
     findings.reject(table, cells[cells.abs() > LARGEST_NUMBER], "is too large; leave a cell empty for no limit")
 
 
-def _check_reference(table: str, target: str, cells: pd.Series, tables: Tables, findings: Findings) -> None:
-    # A missing table or id column is a fault of its own; one more for each row here would bury it.
-    if any(fault.table == target and fault.row is None for fault in findings.faults):
-        return
-    key = TABLES[target].key[0]
-    findings.reject(table, cells[(cells != "") & ~cells.isin(tables[target][key])], f"unknown {key}: not in {target}")
-
-
 def _check_key(table: Table, frame: pd.DataFrame, findings: Findings) -> None:
     if not table.key:
         return
     key = list(table.key)
-    named = frame[frame[key[0]] != ""].dropna(subset=key)
+    if frame[key[0]].is_unique:
+        return
+    named = frame.loc[frame[key[0]] != "", key].dropna()
     repeated = named[named.duplicated(key, keep=False)]
-    for _, rows in repeated.groupby(key, sort=False):
-        column = key[0] if key[-1] == "site" else key[-1]
-        findings.reject(table.name, rows[column].iloc[1:], f"duplicate of row {rows.index[0]}")
-
-
-def _check_currencies(tables: Tables, findings: Findings) -> None:
-    used = tables["suppliers"]["currency"]
-    known = ["", tables.settings.currency, *tables["rates"]["currency"]]
-    message = "unknown currency: neither the `currency` setting nor in rates"
-    findings.reject("suppliers", used[~used.isin(known)], message)
+    column, first = key[0] if key[-1] == "site" else key[-1], dict[object, int]()
+    for row, *values in repeated[key].itertuples():
+        if (original := first.setdefault(tuple(values), row)) != row:
+            where = "" if original // PART_STRIDE == row // PART_STRIDE else " of an earlier part"
+            value = as_cell_text(values[key.index(column)])
+            findings.faults.append(
+                Fault(f"duplicate of row {original % PART_STRIDE}{where}", table.name, row, column, value)
+            )
 
 
 def _check_sites(tables: Tables, findings: Findings) -> None:
@@ -84,6 +78,7 @@ def _check_sites(tables: Tables, findings: Findings) -> None:
 def _check_late_costs(tables: Tables, findings: Findings) -> None:
     if tables.settings.late_cost is None:
         operations = tables["operations"]
-        lacking = operations["late_cost"][operations["due"].notna() & operations["late_cost"].isna()]
+        said = [fault.row for fault in findings.faults if (fault.table, fault.column) == ("operations", "late_cost")]
+        lacking = operations[operations["due"].notna() & operations["late_cost"].isna() & ~operations.index.isin(said)]
         message = "is required with a due time, unless the `late_cost` setting is given"
         findings.reject("operations", pd.Series("", index=lacking.index, name="late_cost"), message)

@@ -18,6 +18,20 @@ class Column:
     sign: Sign = "not negative"
     refers_to: str | None = None
     """The table whose first column holds every allowed value."""
+    money: Literal["supplier", "company"] | None = None
+    """Whose currency an amount is in."""
+    share: bool = False
+    """Whether a cell may be written as a percentage."""
+
+    @property
+    def note(self) -> str:
+        """What someone who fills in the column needs to know."""
+        need = " Required." if self.required else "" if self.default is None else f" Default: {self.default}."
+        return self.meaning + need
+
+    @property
+    def is_number(self) -> bool:
+        return self.type in ("number", "integer")
 
 
 @dataclass(frozen=True)

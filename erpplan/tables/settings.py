@@ -1,5 +1,7 @@
 """The `settings` table as a typed object."""
 
+import codecs
+import re
 from collections.abc import Mapping
 from datetime import date, datetime
 from typing import Any, Literal
@@ -10,9 +12,24 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_valida
 
 from erpplan.errors import Fault
 from erpplan.tables.findings import Findings, suggestion
+from erpplan.tables.limits import LIMITS
 
 WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
-LONGEST_HORIZON = 36_600
+_SPAN = re.compile(r"({0}) ?- ?({0})".format("|".join(WEEKDAYS)))
+FILE_SETTINGS = ("decimal_mark", "date_order", "encoding")
+
+
+def known_encoding(name: str) -> str:
+    try:
+        "".encode(codecs.lookup(name or "utf-8").name)
+    except (LookupError, ValueError):
+        raise ValueError("not an encoding such as cp1252") from None
+    return name
+
+
+def _spelled_out(span: re.Match[str]) -> str:
+    first, last = map(WEEKDAYS.index, span.groups())
+    return " ".join(WEEKDAYS[(first + step) % 7] for step in range((last - first) % 7 + 1))
 
 
 def _today(earlier: dict[str, Any]) -> date:
@@ -24,7 +41,7 @@ class Settings(BaseModel):
 
     timezone: str = Field("", description="Turns timestamps with a zone into local dates; the machine's if empty.")
     as_of: date = Field(default_factory=_today, description="Day 0 of the plan; today in `timezone` if empty.")
-    horizon_days: int = Field(180, ge=1, le=LONGEST_HORIZON, description="Days planned.")
+    horizon_days: int = Field(180, ge=1, le=LIMITS.horizon_days, description="Days planned.")
     period: Literal["day", "week", "month"] = Field(
         "week", description="Solvers search the first day in each period on which an offer can deliver."
     )
@@ -55,6 +72,27 @@ class Settings(BaseModel):
         le=1,
         description="Earlier proposals stay unless new ones save more than this share of their cost.",
     )
+    decimal_mark: Literal["", "point", "comma"] = Field(
+        "", description="Settles numbers such as `1,234` where a file leaves them ambiguous."
+    )
+    date_order: Literal["", "dmy", "mdy", "ymd"] = Field(
+        "", description="Settles dates such as `03/04/2027` where a file leaves them ambiguous."
+    )
+    encoding: str = Field("", description="The code page, such as `cp1250`, of CSV files that are not Unicode.")
+
+    @field_validator("decimal_mark", mode="before")
+    @classmethod
+    def _named_mark(cls, word: object) -> object:
+        return (
+            {".": "point", "dot": "point", ",": "comma"}.get(word.lower(), word.lower())
+            if isinstance(word, str)
+            else word
+        )
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, name: str) -> str:
+        return known_encoding(name)
 
     @field_validator("timezone")
     @classmethod
@@ -79,7 +117,7 @@ class Settings(BaseModel):
             raise ValueError("not between the years 1900 and 2999")
         return day
 
-    @field_validator("period", "shortage_measure", "time_unit", mode="before")
+    @field_validator("period", "shortage_measure", "time_unit", "date_order", mode="before")
     @classmethod
     def _any_case(cls, word: object) -> object:
         return word.lower() if isinstance(word, str) else word
@@ -87,7 +125,7 @@ class Settings(BaseModel):
     @field_validator("working_days")
     @classmethod
     def _known_days(cls, text: str) -> str:
-        days = text.lower().replace(",", " ").split()
+        days = _SPAN.sub(_spelled_out, text.lower()).replace(",", " ").replace(";", " ").split()
         if days != ["all"] and not (days and set(days) <= set(WEEKDAYS)):
             raise ValueError(f"must be all, or some of {' '.join(WEEKDAYS)}")
         return " ".join(days)

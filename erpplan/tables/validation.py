@@ -1,18 +1,21 @@
 """From an adapter's raw frames to validated tables."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
 
 import pandas as pd
 
-from erpplan.errors import Fault
-from erpplan.tables.cells import as_text, parse_column
+from erpplan.errors import Fault, InputError
 from erpplan.tables.definitions import TABLES
 from erpplan.tables.findings import Findings, suggestion
+from erpplan.tables.origin import origin_of
+from erpplan.tables.parsing import parse_table
+from erpplan.tables.references import resolve_references
 from erpplan.tables.rules import check_rules
-from erpplan.tables.schema import Table
-from erpplan.tables.settings import Settings, parse_settings
-from erpplan.tables.tables import DTYPES, Tables
+from erpplan.tables.setting_rows import read_settings
+from erpplan.tables.skipping import can_examine_rest, can_skip, without_bad_rows
+from erpplan.tables.suspicions import suspicions
+from erpplan.tables.tables import Tables
 
 
 def validate(
@@ -21,44 +24,67 @@ def validate(
     settings: Mapping[str, object] | None = None,
     required: Collection[str] = (),
     skip_bad_rows: bool = False,
+    examine: Callable[[Tables], object] | None = None,
 ) -> Tables:
     """Type and check `raw`, or raise an `InputError` that lists every fault.
 
-    `settings` override the source's. The `required` tables must be there, if only as a header.
+    `settings` override the source's. The `required` tables must be there, if only as a header. With
+    `skip_bad_rows`, an item that has a bad row is left out of every table and listed in `Tables.skipped`.
+    Before faults are raised, `examine` gets the good rows, and what it raises is listed with them.
     """
     findings = Findings()
-    findings.faults += [Fault("the table is missing", name) for name in required if name not in raw]
+    findings.faults += [_missing(name, raw) for name in required if name not in raw]
     findings.faults += [Fault(f"unknown table{suggestion(name, TABLES)}", name) for name in raw if name not in TABLES]
-    frames = {}
-    rows: dict[str, tuple[int | None, str]] = {}
-    if "settings" in raw:
-        frames["settings"] = given = parse_table(TABLES["settings"], raw["settings"], Settings(), findings)
-        rows = {name: (row, value) for row, name, value in given.itertuples() if name}
-    rows |= {name: (None, as_text(pd.Series([value])).iloc[0]) for name, value in (settings or {}).items()}
-    chosen = parse_settings(rows, findings)
+    chosen, setting_rows = read_settings(raw.get("settings"), settings or {}, findings)
+    frames = {} if setting_rows is None else {"settings": setting_rows}
     for name, table in TABLES.items():
-        if name in raw and name not in frames:
+        if name in raw and name != "settings":
             frames[name] = parse_table(table, raw[name], chosen, findings)
+    resolve_references(frames, findings)
     tables = Tables(frames, chosen)
     check_rules(tables, findings)
-    findings.raise_faults()
-    return replace(tables, warnings=tuple(findings.warnings))
+    findings.warnings += suspicions(tables)
+    if skip_bad_rows and findings.faults and all(can_skip(fault, tables, findings) for fault in findings.faults):
+        tables = _skipping(tables, findings)
+    elif findings.faults:
+        raise InputError(_all_faults(tables, findings, examine, skip_bad_rows))
+    return replace(tables, warnings=tuple(dict.fromkeys(findings.warnings)))
 
 
-def parse_table(table: Table, raw: pd.DataFrame, settings: Settings, findings: Findings) -> pd.DataFrame:
-    if not (pd.api.types.is_integer_dtype(raw.index) and raw.index.is_unique and 0 not in raw.index):
-        raw = raw.set_axis(pd.RangeIndex(1, len(raw) + 1))
-    absent = [name for name in table.column_names if name not in raw]
-    for header in map(str, raw.columns):
-        if header not in table.column_names and (hint := suggestion(header, absent)):
-            findings.warnings.append(f"{table.name}: unknown column {header!r} is ignored{hint}")
-    columns = {}
-    for column in table.columns:
-        if column.name in raw:
-            columns[column.name] = parse_column(table.name, column, raw[column.name], settings, findings)
-            continue
-        if column.required:
-            findings.faults.append(Fault("the column is missing", table.name, column=column.name))
-        empty = "" if column.type == "text" else None
-        columns[column.name] = pd.Series(empty, index=raw.index, dtype=DTYPES[column.type])
-    return pd.DataFrame(columns)
+def _missing(table: str, raw: Mapping[str, pd.DataFrame]) -> Fault:
+    notes = [note for frame in raw.values() for note in origin_of(frame).source_notes if note.endswith(f" {table}?")]
+    return Fault("; ".join(["the table is missing", *notes[:1]]), table)
+
+
+def _skipping(tables: Tables, findings: Findings) -> Tables:
+    rest = without_bad_rows(tables, findings)
+    # A table without one good row is a failed export, not a slip.
+    for name, frame in tables.given.items():
+        bad = {fault.row for fault in findings.faults if fault.table == name}
+        if not (rest.has_rows(name) or frame.empty) and (
+            name in ("items", "requisitions") or len(bad) >= len(frame) > 3
+        ):
+            raise InputError(
+                [*findings.located(findings.faults), Fault("no row is left once the bad ones are skipped", name)]
+            )
+    items, rows = len(rest.skipped.keys() - {""}), len({(fault.table, fault.row) for fault in findings.faults})
+    findings.warnings.append(f"bad rows skipped: {rows:,}; items left out for them: {items:,}")
+    return rest
+
+
+def _all_faults(
+    tables: Tables, findings: Findings, examine: Callable[[Tables], object] | None, skipping: bool
+) -> list[Fault]:
+    further: tuple[Fault, ...] = ()
+    if examine and can_examine_rest(tables, findings):
+        try:
+            examine(without_bad_rows(tables, findings))
+        except InputError as error:
+            further = error.faults
+    faults = [
+        replace(fault, message=f"{fault.message}; this concerns more than an item, so it cannot be skipped")
+        if skipping and fault.row is not None and not can_skip(fault, tables, findings)
+        else fault
+        for fault in findings.faults
+    ]
+    return findings.located([*faults, *further])

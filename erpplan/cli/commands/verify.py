@@ -25,13 +25,17 @@ def verify(
     problem: ProblemName = None,
     settings: SettingPairs = None,
     mapping: MappingFile = None,
+    target: Annotated[
+        str | None, typer.Option("--target", metavar="TARGET", help="Count the approved and released orders there.")
+    ] = None,
     skip_bad_rows: SkipBadRows = False,
     strict: Annotated[bool, typer.Option("--strict", help="Also fail if a figure in the plan's files is off.")] = False,
     as_json: Annotated[bool, typer.Option("--json", help="Print the verdict as JSON.")] = False,
 ) -> None:
     """Recompute a plan's feasibility and cost, whoever made it."""
     from erpplan.location import Location
-    from erpplan.planning.plan_files import read_plan
+    from erpplan.planning.history import committed_lines
+    from erpplan.planning.plan_files import planned_problem, read_plan
     from erpplan.planning.reading import read_case
     from erpplan.planning.request import Request
     from erpplan.planning.result import figures_of
@@ -39,12 +43,17 @@ def verify(
     from erpplan.registry import installed
     from erpplan.tables.mapping import load_mapping
 
-    stored = read_plan(plan)
-    request = Request(problem or stored.problem, settings=parse_pairs("--set", settings), skip_bad_rows=skip_bad_rows)
-    case = as_planned(read_case(installed(), Location(source), load_mapping(mapping), request), stored)
-    verdict = verify_plan(case, stored)
+    request = Request(
+        problem or planned_problem(plan), settings=parse_pairs("--set", settings), skip_bad_rows=skip_bad_rows
+    )
+    rules = load_mapping(mapping)
+    case = read_case(installed(), Location(source), rules, request)
+    stored = read_plan(plan, case.tables.settings)
+    case = as_planned(case, stored)
+    verdict = verify_plan(case, stored, None if target is None else committed_lines(Location(target), rules, case))
     if as_json:
         figures = figures_of(verdict.evaluation) if verdict.evaluation else {}
+        figures = {"cost": figures["cost"]} if figures and verdict.violations else figures
         found = {"violations": verdict.violations, "differences": verdict.differences}
         print(json.dumps({"format": 1, "feasible": not verdict.violations, **figures, **found}, indent=2))
     else:
@@ -60,7 +69,7 @@ def _verdict_text(verdict: "Verdict", currency: str) -> str:
     if found := verdict.evaluation:
         parts = ", ".join(f"{name} {amount:,.2f}" for name, amount in vars(found.cost).items() if amount)
         rows["Cost"] = f"{found.cost.total:,.2f} {currency}".rstrip() + (f" ({parts})" if parts else "")
-        if found.maximise:
+        if found.maximise and not verdict.violations:
             rows["Objective"] = f"{found.objective:.6f}"
         if not verdict.violations:
             figures = {"shortage": found.shortage, "below_safety": found.below_safety, **found.figures}

@@ -1,0 +1,41 @@
+"""`erpplan template`."""
+
+from typing import Annotated
+
+import typer
+
+from erpplan.errors import InputError
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(template)
+
+
+def template(
+    place: Annotated[
+        str, typer.Argument(metavar="FILE.xlsx|FOLDER", help="A new workbook, or a folder for CSV files.")
+    ],
+    problem: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Only the tables of replenishment, budget, bids or production.")
+    ] = None,
+    empty: Annotated[bool, typer.Option("--empty", help="Leave out the example rows.")] = False,
+) -> None:
+    """Write tables to fill in, with notes on the columns and example rows."""
+    from datetime import date
+
+    from erpplan.location import Location
+    from erpplan.problems.kinds import PROBLEMS
+    from erpplan.registry import installed
+    from erpplan.tables import TABLES
+    from erpplan.tables.template import template_notes, template_tables
+
+    if problem is not None and problem not in PROBLEMS:
+        raise InputError(f"unknown problem {problem!r}; choose one of {', '.join(PROBLEMS)}")
+    location = Location(place)
+    write = installed().adapter(location).hook("erpplan_write_template")
+    if write is None:
+        raise InputError(f"cannot write a template to {location}; name an .xlsx file or a folder")
+    names = PROBLEMS[problem].tables if problem else tuple(TABLES)
+    examples = () if empty else PROBLEMS[problem or "replenishment"].tables
+    write(location=location, tables=template_tables(names, examples, date.today()), notes=template_notes(names))
+    print(f"Wrote {len(names)} tables to {location}. Fill them in, then run: erpplan check {location}")

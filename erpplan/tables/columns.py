@@ -1,0 +1,190 @@
+"""Turns the raw columns of one file into their types, with one format for each."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from datetime import date
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from erpplan.errors import Fault
+from erpplan.tables.cells import Cells, as_cell_text
+from erpplan.tables.codes import lost_digits, without_point_zero
+from erpplan.tables.date_text import Clock, read_dates
+from erpplan.tables.findings import Findings
+from erpplan.tables.formats import Readings, choose_format, disputed_cell
+from erpplan.tables.limits import LIMITS
+from erpplan.tables.number_text import read_numbers, without_residue
+from erpplan.tables.origin import PART_STRIDE, Origin, Unreadable
+from erpplan.tables.schema import Column
+from erpplan.tables.settings import Settings
+
+_FREE_TEXT = ("name", "value", "unit", "reason", "message")
+_NULLS = ("NULL", "null", "\\N")
+_WORDS = {
+    "point": "a decimal point",
+    "comma": "a decimal comma",
+    "dmy": "the day first",
+    "mdy": "the month first",
+    "ymd": "the year first",
+}
+
+
+@dataclass(frozen=True)
+class _Scanned:
+    column: Column
+    cells: Cells
+    readings: Readings
+    signs: Mapping[int, str] = field(default_factory=dict)
+
+    @property
+    def setting(self) -> str:
+        return "decimal_mark" if self.column.is_number else "date_order"
+
+
+@dataclass(frozen=True)
+class ColumnParser:
+    table: str
+    origin: Origin
+    settings: Settings
+    findings: Findings
+
+    def parse(self, raw: Mapping[Column, pd.Series]) -> dict[str, pd.Series]:
+        """The typed columns. A cell that does not parse is a fault, and comes back empty."""
+        typed, scanned = {}, []
+        for column, series in raw.items():
+            series = series.rename(column.name)
+            if column.is_number and series.dtype.kind in "iuf":
+                typed[column.name] = self._typed_numbers(column, series)
+            elif column.type == "text":
+                typed[column.name] = self._text(column, self._cells(column, series))
+            else:
+                scanned.append(self._scan(column, self._cells(column, series)))
+        proofs = [(each.setting, each.readings.evidence()) for each in scanned if self.origin.file]
+        for each in scanned:
+            elsewhere = {proof for setting, proof in proofs if proof and setting == each.setting}
+            typed[each.column.name] = self._values(each, elsewhere)
+        return typed
+
+    def _reject(self, cells: Cells, chosen: np.ndarray, message: str) -> None:
+        self.findings.reject(self.table, cells.shown(chosen), message)
+
+    def _stated(self, setting: str) -> str:
+        return getattr(self.origin, setting) or getattr(self.settings, setting)
+
+    def _cells(self, column: Column, raw: pd.Series) -> Cells:
+        cells = Cells.of(raw)
+        if column.type != "text" and any(null in cells.distinct for null in _NULLS):
+            cells = replace(cells, distinct=["" if cell in _NULLS else cell for cell in cells.distinct])
+        if column.required and (self.table, column.name) != ("settings", "value"):
+            self._reject(cells, cells.empty, "is required")
+        if not cells.all_text:
+            said = [cell.message if isinstance(cell, Unreadable) else "" for cell in cells.distinct]
+            for message in sorted(set(said) - {""}):
+                self._reject(cells, np.array(said, object) == message, message)
+        return cells
+
+    def _typed_numbers(self, column: Column, raw: pd.Series) -> pd.Series:
+        numbers = pd.Series(without_residue(raw.to_numpy(np.float64, na_value=np.nan)), raw.index, name=raw.name)
+        if column.required:
+            self.findings.reject(self.table, numbers[numbers.isna()], "is required")
+        self.findings.reject(self.table, numbers[np.isinf(numbers)], "is not a finite number")
+        return numbers.mask(np.isinf(numbers))
+
+    def _text(self, column: Column, cells: Cells) -> pd.Series:
+        texts = cells.texts
+        if max(map(len, texts), default=0) > LIMITS.cell_characters:
+            long = np.array([len(text) > LIMITS.cell_characters for text in texts])
+            self._reject(cells, long, f"is longer than the limit of {LIMITS.cell_characters:,} characters")
+        if self.origin.file and column.name not in _FREE_TEXT:
+            message = "is an id that a spreadsheet has rounded; format the column as text and enter it again"
+            self._reject(cells, lost_digits(cells), message)
+            if column.name in ("item", "supplier") and not cells.all_text:
+                message = "is an id that a spreadsheet has made a date; format the column as text and enter it again"
+                self._reject(cells, np.array([isinstance(cell, date) for cell in cells.distinct], bool), message)
+            if mended := without_point_zero(texts):
+                old, new = next(pair for pair in zip(texts, mended, strict=True) if pair[0] != pair[1])
+                self.findings.warnings.append(f"{self.table}, column {column.name}: ids like {old} are read as {new}")
+                texts = mended
+        return cells.spread(texts)
+
+    def _scan(self, column: Column, cells: Cells) -> _Scanned:
+        if not column.is_number:
+            clock = Clock(self.settings.zone, self.settings.as_of, self.origin.days_from_1904)
+            return _Scanned(column, cells, read_dates(cells.distinct, cells.rows, clock, self._stated("date_order")))
+        usual = self.origin.point_is_decimal
+        return _Scanned(
+            column, cells, *read_numbers(cells.distinct, cells.rows, point_is_decimal=usual, shares=column.share)
+        )
+
+    def _values(self, scanned: _Scanned, elsewhere: set[str]) -> pd.Series:
+        column, cells, readings = scanned.column, scanned.cells, scanned.readings
+        chosen = choose_format(readings, self._stated(scanned.setting), elsewhere)
+        known = np.logical_or.reduce([readings.readable(name) for name in readings.by_format])
+        self._reject_unreadable(scanned, ~known & ~cells.empty)
+        if chosen is None:
+            self._reject_column(scanned)
+            values = np.full_like(readings.by_format[readings.leader()], np.nan if column.is_number else None)
+        else:
+            values = readings.by_format[chosen]
+            self._reject_strays(scanned, chosen, known & ~readings.readable(chosen))
+        self._keep_signs(scanned)
+        if column.type == "date":
+            values = values.astype("datetime64[D]").astype("datetime64[us]")
+        return cells.spread(values)
+
+    def _reject_unreadable(self, scanned: _Scanned, bad: np.ndarray) -> None:
+        usual = "is not a finite number" if scanned.column.is_number else "is not a date such as 2027-01-31"
+        said = np.full(len(bad), "", object)
+        for place in np.flatnonzero(bad).tolist():
+            if not isinstance(scanned.cells.distinct[place], Unreadable):
+                said[place] = scanned.readings.messages.get(place, usual)
+        for message in sorted(set(said[bad]) - {""}):
+            self._reject(scanned.cells, said == message, message)
+
+    def _reject_strays(self, scanned: _Scanned, chosen: str, strays: np.ndarray) -> None:
+        if not strays.any():
+            return
+        readings = scanned.readings
+        other = next(name for name in readings.by_format if (strays & readings.readable(name)).any())
+        if self._stated(scanned.setting) == chosen:
+            reason = f"{scanned.setting} is {chosen}"
+        else:
+            own = readings.readable(chosen) & ~readings.readable(other)
+            place = int(np.argmax(own if own.any() else readings.disputed(chosen, other)))
+            row = scanned.cells.first_row(place) % PART_STRIDE
+            reason = f"row {row} has {_WORDS[chosen]} ({scanned.cells.texts[place]})"
+        self._reject(scanned.cells, strays, f"has {_WORDS[other]}, but {reason}; a column has one format")
+
+    def _reject_column(self, scanned: _Scanned) -> None:
+        readings, setting = scanned.readings, scanned.setting
+        if message := readings.doubt:
+            place = int(np.argmax(readings.readable("dmy") != readings.readable("mdy")))
+        else:
+            place, *names = disputed_cell(readings)
+            one, other = (_shown(readings.by_format[name][place]) for name in names)
+            message = (
+                f"is ambiguous: {one} or {other}, and the rest of the file does not settle it; "
+                f"set {setting} to {names[0]} or {names[1]} (as with --set {setting}={names[0]})"
+            )
+        row, text = scanned.cells.first_row(place), scanned.cells.texts[place]
+        self.findings.stop(Fault(message, self.table, row, scanned.column.name, text))
+
+    def _keep_signs(self, scanned: _Scanned) -> None:
+        if not scanned.signs:
+            return
+        signs = [scanned.signs.get(place, "") for place in range(len(scanned.cells.distinct))]
+        signed = np.array(signs, object) != ""
+        if scanned.column.money:
+            shown = scanned.cells.shown(signed)
+            self.findings.amounts.append((self.table, shown, scanned.cells.spread(signs)[shown.index]))
+        else:
+            self._reject(scanned.cells, signed, "has a currency sign, but this column is not money")
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, np.datetime64):
+        day = pd.Timestamp(value)
+        return f"{day.day} {day.month_name()} {day.year}"
+    return as_cell_text(float(value))

@@ -1,0 +1,155 @@
+"""Finds the table in a grid of cells: under a title, among empty rows and columns."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import date
+from itertools import islice
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from erpplan.arrays import Ints
+from erpplan.errors import Fault, InputError
+from erpplan.tables.cells import BLANKS, as_cell_text
+from erpplan.tables.limits import LIMITS
+from erpplan.tables.names import is_heading
+from erpplan.tables.origin import Origin, marked
+from erpplan.tables.request import TableRequest
+
+HEADER_WITHIN = 50
+"""The header is among this many filled rows from the top."""
+_DATE, _NUMBER = re.compile(r"\d+[./-]\w+[./-]\d+.*"), re.compile(r"\W*\d[\d., ]*\W*")
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A file or sheet as it is, from its first row."""
+
+    cells: NDArray[Any]
+    """Rows by columns, of text or typed values; "" where empty."""
+    widths: Ints | None = None
+    """In delimited text, each row's number of cells."""
+    ends_abruptly: bool = False
+    """The text has no line end after its last row."""
+    point_is_decimal: bool = False
+    days_from_1904: bool = False
+    notes: tuple[str, ...] = ()
+
+
+def check_size(rows: int, columns: int) -> None:
+    if rows > LIMITS.rows or rows * columns > LIMITS.cells:
+        limits = f"the limits are {LIMITS.rows:,} rows and {LIMITS.cells:,} cells"
+        raise InputError(f"spans {rows:,} rows by {columns:,} columns; {limits}")
+
+
+def header_score(row: Sequence[object], request: TableRequest) -> int:
+    """How many of the table's columns the row names."""
+    return len({cell for cell in row if is_heading(cell, request.headings)})
+
+
+def frame_of(grid: Grid, request: TableRequest, file: str) -> pd.DataFrame | None:
+    """The table under its header, indexed by row number; None if the grid is empty."""
+    filled = _filled_rows(grid.cells)
+    if request.header:
+        if len(filled) and grid.cells.shape[1] < len(request.header):
+            raise InputError(f"has {grid.cells.shape[1]} columns, but the mapping's header names {len(request.header)}")
+        top, names, body = None, list(request.header), filled
+    elif len(filled):
+        top = _header_row(grid.cells, filled, request)
+        names, body = [as_cell_text(cell).strip(BLANKS) for cell in grid.cells[top]], filled[filled > top]
+        body = _without_repeats(grid.cells, body, top)
+    else:
+        return None
+    named = [place for place, name in enumerate(names) if name]
+    cells = grid.cells.T[named].take(body, axis=1).T if len(body) else np.empty((0, len(named)), object)
+    frame = pd.DataFrame(cells, index=body + 1, columns=[names[place] for place in named], dtype=object, copy=False)
+    width = len(names) if top is None or grid.widths is None else int(grid.widths[top])
+    faults = [*_misshapen(grid, body, width), *(() if top is None else _above(grid.cells, filled, top, body))]
+    notes = (*grid.notes, *(() if top is None else _unnamed(grid.cells, names[:width], body)))
+    return marked(frame, Origin(file, grid.point_is_decimal, grid.days_from_1904, faults=tuple(faults), notes=notes))
+
+
+def _is_blank(cell: object) -> bool:
+    return isinstance(cell, str) and not cell.strip(BLANKS)
+
+
+def _filled_rows(cells: NDArray[Any]) -> Ints:
+    blank = np.arange(len(cells))
+    for column in cells.T:
+        rest = column[blank]
+        with suppress(TypeError):
+            # Text that starts with a printable ASCII character is filled: that settles most rows at once.
+            blank = blank[(rest < "!") | (rest > "~")]
+        blank = blank[np.fromiter(map(_is_blank, column[blank]), bool, len(blank))]
+        if not len(blank):
+            break
+    return np.delete(np.arange(len(cells)), blank)
+
+
+def _header_row(cells: NDArray[Any], filled: Ints, request: TableRequest) -> int:
+    """The first that names most columns. A title may name one too, but it stands alone in its row."""
+
+    def merit(row: int) -> tuple[int, bool, int]:
+        return header_score(cells[row], request), sum(not _is_blank(cell) for cell in cells[row]) > 1, -row
+
+    return max(filled[:HEADER_WITHIN].tolist(), key=merit)
+
+
+def _without_repeats(cells: NDArray[Any], body: Ints, top: int) -> Ints:
+    """A report repeats its header on every page."""
+    named = [place for place, cell in enumerate(cells[top]) if cell != ""]
+    repeats = body if len(named) > 1 else body[:0]
+    for place in named:
+        repeats = repeats[cells[repeats, place] == cells[top, place]]
+    return np.setdiff1d(body, repeats) if len(repeats) else body
+
+
+def _misshapen(grid: Grid, body: Ints, width: int) -> list[Fault]:
+    """Rows whose cells may have slid into the wrong columns."""
+    if grid.widths is None or not len(body):
+        return []
+    widths = grid.widths[body]
+    overflows = (grid.cells[body, width:] != "").any(axis=1)
+    # Some programs end every row but the header with a delimiter.
+    usual = max(width, Counter(widths[:1000].tolist()).most_common(1)[0][0])
+    message = "has {} cells, but the header has {}; a value that holds the delimiter needs quotes around it"
+    long = body[overflows | (widths > usual)].tolist()
+    faults = [Fault(message.format(grid.widths[row], width), row=row + 1) for row in long]
+    whole_before = (widths[:-1] >= width).all()
+    if grid.ends_abruptly and body[-1] == len(grid.cells) - 1 and widths[-1] < width and whole_before:
+        faults.append(
+            Fault(f"has only {widths[-1]} of {width} cells: the file seems cut off", value=f"row {body[-1] + 1}")
+        )
+    return faults
+
+
+def _above(cells: NDArray[Any], filled: Ints, top: int, body: Ints) -> list[Fault]:
+    """Rows that were sorted above the header would pass for a title."""
+    shapes = {_shape(cells[row]) for row in islice(body, HEADER_WITHIN)}
+    shapes = {shape for shape in shapes if {"date", "number"} & set(shape) and len(shape) - shape.count("") > 1}
+    above = filled[filled < top].tolist()
+    # A block of titles ends in an empty row or holds a line of its own kind; sorted rows all look alike.
+    if above and above[-1] == top - 1 and all(_shape(cells[row]) in shapes for row in above):
+        return [Fault(f"looks like data, but stands above the header in row {top + 1}", row=row + 1) for row in above]
+    return []
+
+
+def _shape(row: Sequence[object]) -> tuple[str, ...]:
+    def kind(cell: object) -> str:
+        if isinstance(cell, str):
+            return "date" if _DATE.fullmatch(cell) else "number" if _NUMBER.fullmatch(cell[:40]) else cell and "text"
+        return "date" if isinstance(cell, date) else "number"
+
+    return tuple(map(kind, row))
+
+
+def _unnamed(cells: NDArray[Any], names: list[str], body: Ints) -> list[str]:
+    # The first column is spared: programs number their rows there.
+    places = [place for place, name in enumerate(names) if place and not name]
+    used = [place for place in places if len(body) and (cells[body[:1000], place] != "").mean() > 0.5]
+    return [f"column {place + 1} has values but no header, and is ignored" for place in used]

@@ -1,0 +1,170 @@
+"""A whole mapping: what it asks of the source, and the tables that it makes of the answers."""
+
+import tomllib
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated, Any
+
+import pandas as pd
+from pydantic import BaseModel, BeforeValidator, Field, ValidationError
+
+from erpplan.errors import Fault, InputError
+from erpplan.tables.definitions import TABLES
+from erpplan.tables.findings import Findings, suggestion
+from erpplan.tables.mapping.rules import Constant, FileFormat, Strict, TableMapping, listed
+from erpplan.tables.mapping.table import map_table
+from erpplan.tables.names import aligned, headings_of, key_of
+from erpplan.tables.origin import broken_frame, marked, origin_of, stacked
+from erpplan.tables.request import TableRequest
+from erpplan.tables.setting_rows import read_settings
+from erpplan.tables.settings import Settings
+
+_DURATIONS = ("lead_days", "duration", "lag", "delay")
+Frames = Mapping[str, pd.DataFrame]
+
+
+class SourceMapping(BaseModel):
+    model_config = Strict.model_config
+
+    settings: dict[str, Constant] = {}
+    sources: dict[str, FileFormat] = {}
+    tables: dict[str, Annotated[tuple[TableMapping, ...], BeforeValidator(listed), Field(min_length=1)]] = {}
+    """Each table's parts, whose rows are appended."""
+    write: dict[str, Any] = {}
+    """Read by the target's adapter alone."""
+
+    def requests(self) -> list[TableRequest]:
+        """A mapping that names tables reads those alone: the source's own `items` may mean something else."""
+        if not self.tables:
+            return [self._request(name, name, None, None, headings_of(table)) for name, table in TABLES.items()]
+        requests = []
+        for name in sorted(self.tables, key=lambda name: name != "settings"):
+            for key, rule in self._parts(name):
+                headings = headings_of(TABLES[name]).union(map(key_of, rule.names))
+                requests.append(self._request(key, rule.source or name, rule.query, rule.file, headings))
+                for alias, lookup in rule.lookups.items():
+                    used = [column.partition(".")[2] for column in rule.names if column.startswith(f"{alias}.")]
+                    headings = frozenset(map(key_of, (*lookup.key, *used)))
+                    requests.append(self._request(f"{key}.{alias}", lookup.source, None, lookup.file, headings))
+        return requests
+
+    def streams(self, name: str) -> bool:
+        """Whether the table can be mapped in batches, with `apply_to`."""
+        parts = self.tables.get(name, ())
+        return len(parts) <= 1 and not any(rule.distinct for rule in parts)
+
+    def apply(self, raw: Frames, settings: Mapping[str, object] | None = None) -> dict[str, pd.DataFrame]:
+        """The tables under our names. Where the rules do not fit, the fault is listed when they are validated."""
+        if not self.tables:
+            formatted = {name: self._formatted(name, frame) for name, frame in raw.items()}
+            return {
+                name: aligned(TABLES[name], frame) if name in TABLES else frame for name, frame in formatted.items()
+            }
+        chosen = self._settings(raw, settings)
+        mapped = {name: self._table(name, raw, chosen) for name in self.tables}
+        return {name: frame for name, frame in mapped.items() if frame is not None}
+
+    def apply_to(self, name: str, frame: pd.DataFrame, raw: Frames) -> pd.DataFrame:
+        """Map one batch of a table. `raw` holds the answers to the other requests."""
+        mapped = self._table(name, {**raw, name: frame}, self._settings(raw, None))
+        return frame if mapped is None else mapped
+
+    def _parts(self, name: str) -> Iterator[tuple[str, TableMapping]]:
+        for number, rule in enumerate(self.tables.get(name, ()), 1):
+            yield f"{name}#{number}" if number > 1 else name, rule
+
+    def _format(self, source: str) -> FileFormat:
+        return next((each for name, each in self.sources.items() if key_of(name) == key_of(source)), FileFormat())
+
+    def _request(
+        self, key: str, source: str, query: str | None, file: str | None, known: frozenset[str]
+    ) -> TableRequest:
+        stated = self._format(source)
+        return TableRequest(key, source, query, file, stated.header, known, stated.encoding, stated.delimiter)
+
+    def _formatted(self, source: str, frame: pd.DataFrame) -> pd.DataFrame:
+        stated = self._format(source)
+        return marked(frame, origin_of(frame), decimal_mark=stated.decimal_mark, date_order=stated.date_order)
+
+    def _settings(self, raw: Frames, overrides: Mapping[str, object] | None) -> Settings:
+        """Rules need the formats and the time unit. What is wrong with the settings is listed later."""
+        rows = self._table("settings", raw, Settings())
+        return read_settings(rows, {**self.settings, **(overrides or {})}, Findings())[0]
+
+    def _table(self, name: str, raw: Frames, settings: Settings) -> pd.DataFrame | None:
+        parts = []
+        for key, rule in self._parts(name):
+            source = rule.source or name
+            if key not in raw and not rule.optional:
+                parts.append(broken_frame("", [_lacking(source, rule.file)]))
+            for frame in _answers(raw, key):
+                try:
+                    lookups = {alias: self._looked_up(raw, key, alias, rule) for alias in rule.lookups}
+                    parts.append(map_table(TABLES[name], rule, self._formatted(source, frame), lookups, settings))
+                except InputError as error:
+                    parts.append(broken_frame("", error.faults))
+        return stacked(parts) if parts else None
+
+    def _looked_up(self, raw: Frames, key: str, alias: str, rule: TableMapping) -> pd.DataFrame:
+        lookup, found = rule.lookups[alias], _answers(raw, f"{key}.{alias}")
+        if not found:
+            raise InputError([_lacking(lookup.source, lookup.file)])
+        if len(found) > 1:
+            raise InputError(f"the look-up {alias} finds {lookup.source!r} in several files; name one with `file`")
+        return self._formatted(lookup.source, found[0])
+
+
+def _answers(raw: Frames, key: str) -> list[pd.DataFrame]:
+    """A request with a pattern of files may have several."""
+    return [frame for name, frame in raw.items() if name.partition("+")[0] == key]
+
+
+def _lacking(source: str, file: str | None) -> Fault:
+    return Fault(f"the mapping reads {source!r}{f' in {file}' if file else ''}, which the source lacks")
+
+
+def load_mapping(path: Path | None) -> SourceMapping:
+    if path is None:
+        return SourceMapping()
+    try:
+        content = path.read_bytes()
+        encoding = "utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
+        mapping = SourceMapping.model_validate(tomllib.loads(content.decode(encoding)))
+    except ValidationError as error:
+        faults = {_place(detail["loc"]): detail["msg"] for detail in reversed(error.errors())}
+        raise InputError(Fault(f"{path}: {place}: {text}") for place, text in reversed(faults.items())) from None
+    except (OSError, ValueError, RecursionError) as error:
+        raise InputError(f"cannot read the mapping {path}: {error}") from None
+    if found := [replace(fault, message=f"{path}: {fault.message}") for fault in _misfits(mapping)]:
+        raise InputError(found)
+    return mapping
+
+
+def _place(steps: tuple[int | str, ...]) -> str:
+    # Pydantic adds the position in a list, and the name of each type that it tried.
+    tried = ("str", "bool", "int", "float", "date", "datetime")
+    return ".".join(step for step in steps if isinstance(step, str) and step not in tried)
+
+
+def _misfits(mapping: SourceMapping) -> Iterator[Fault]:
+    for name, parts in mapping.tables.items():
+        if name not in TABLES:
+            yield Fault(f"unknown table {name!r}{suggestion(name, TABLES)}")
+            continue
+        table = TABLES[name]
+        for rule in parts:
+            for column in (*rule.columns, *rule.constants):
+                if column not in table.column_names:
+                    yield Fault(f"{name} has no column {column!r}{suggestion(column, table.column_names)}")
+                elif column in rule.columns:
+                    column_rule, kind = rule.columns[column], table.column(column)
+                    if column_rule.unit and column not in _DURATIONS:
+                        yield Fault(f"{name}.{column} is not a length of time, so it takes no unit")
+                    if (kind.type == "text" and column_rule.operands) or (not kind.is_number and column_rule.times):
+                        yield Fault(f"{name}.{column} is {kind.type}, so this arithmetic does not apply")
+            yield from (
+                Fault(f"the look-up {alias!r} needs a plain word as its name")
+                for alias in rule.lookups
+                if not alias.isidentifier()
+            )

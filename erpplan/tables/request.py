@@ -1,0 +1,23 @@
+"""What the host asks an adapter for."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class TableRequest:
+    """A table that the source lacks is simply left out of the answer."""
+
+    table: str
+    """Its key in the answer: the product's name for it, or another word for a mapping's look-up or further part."""
+    source: str
+    """The source's name for it: a database table, a file or a sheet."""
+    query: str | None = None
+    """SQL to run in place of reading `source`."""
+    file: str | None = None
+    """A pattern of file names. The table is read from each such file that has it."""
+    header: tuple[str, ...] = ()
+    """The columns' names, for a file that has no header row."""
+    headings: frozenset[str] = frozenset()
+    """Names to know the header row by, in lower case and without spaces or punctuation."""
+    encoding: str = ""
+    delimiter: str = ""

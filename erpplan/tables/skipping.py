@@ -1,0 +1,81 @@
+"""Leaves out each item that a bad row affects, whole: half of an item's rows would give a wrong order."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import replace
+
+from erpplan.errors import Fault
+from erpplan.tables.findings import Findings
+from erpplan.tables.references import folded
+from erpplan.tables.tables import Tables
+
+_OF_SUPPLIERS = ("suppliers", "rebates", "rates")
+_STANDING_ALONE = ("limits", "storage", "holidays", "settings")
+"""A bad row here concerns every item. Nothing refers to it, so the rest can still be examined without it."""
+
+
+def can_skip(fault: Fault, tables: Tables, findings: Findings) -> bool:
+    if findings.is_whole(fault) or fault.table is None or fault.table not in tables.given:
+        return False
+    return fault.table in _OF_SUPPLIERS or "item" in tables.given[fault.table]
+
+
+def can_examine_rest(tables: Tables, findings: Findings) -> bool:
+    """Whether what `without_bad_rows` leaves is sound enough to build a problem from."""
+    return all(
+        can_skip(fault, tables, findings) or (fault.table in _STANDING_ALONE and not findings.is_whole(fault))
+        for fault in findings.faults
+    )
+
+
+def without_bad_rows(tables: Tables, findings: Findings) -> Tables:
+    """`skipped` gives each item its faults; those that lead to no item are under ""."""
+    by_item: dict[str, list[Fault]] = defaultdict(list)
+    by_supplier: dict[str, list[Fault]] = defaultdict(list)
+    rows: dict[str, list[int]] = defaultdict(list)
+    for fault in findings.faults:
+        table, row = str(fault.table), fault.row or 0
+        rows[table].append(row)
+        frame = tables.given[table]
+        if row not in frame.index:  # a mapping's filter has dropped it
+            by_item[""].append(fault)
+        elif "item" in frame:
+            by_item[str(frame.at[row, "item"])].append(fault)
+        elif table in _OF_SUPPLIERS:
+            for supplier in _suppliers_of(tables, table, row) or [""]:
+                by_supplier[supplier].append(fault)
+    known = set(tables["items"]["item"].tolist())
+    if mistyped := {folded(item): item for item in by_item if item and item not in known}:
+        for item in known:  # the row was probably meant for this one, which would be planned without it
+            if meant := mistyped.get(folded(item)):
+                by_item[item] += by_item[meant]
+    for supplier, items in _items_of(tables, by_supplier).items():
+        for item in items or [""]:
+            by_item[item] += by_supplier[supplier]
+    frames = {}
+    for name, frame in tables.given.items():
+        dropped = frame.index.isin(rows[name])
+        if "item" in frame:
+            dropped |= frame["item"].isin(list(by_item)).to_numpy()
+        elif "supplier" in frame:
+            dropped |= frame["supplier"].isin(list(by_supplier)).to_numpy()
+        frames[name] = frame[~dropped] if dropped.any() else frame
+    skipped = {item: tuple(findings.located(dict.fromkeys(faults))) for item, faults in sorted(by_item.items())}
+    return replace(tables, given=frames, skipped=skipped)
+
+
+def _suppliers_of(tables: Tables, table: str, row: int) -> list[str]:
+    if table != "rates":
+        return [str(tables.given[table].at[row, "supplier"])]
+    suppliers, currency = tables["suppliers"], tables.given[table].at[row, "currency"]
+    foreign = currency not in ("", tables.settings.currency)
+    return suppliers["supplier"][suppliers["currency"] == currency].tolist() if foreign else []
+
+
+def _items_of(tables: Tables, suppliers: Iterable[str]) -> dict[str, set[str]]:
+    items: dict[str, set[str]] = {supplier: set() for supplier in suppliers}
+    for name in ("offers", "bids") if items else ():
+        frame = tables[name]
+        for supplier, item in frame.loc[frame["supplier"].isin(list(items)), ["supplier", "item"]].to_numpy():
+            items[supplier].add(item)
+    return items
