@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
 
-.PHONY: install demo test lint test-core test-erp
+.PHONY: install demo test lint test-core test-erp schemas
 
 install: $(INSTALLED)
 
@@ -27,7 +27,11 @@ lint: $(INSTALLED)-dev
 	$(BIN)/lint-imports
 
 test-core: $(INSTALLED)-dev
+	$(BIN)/erpplan plugins --compile
 	$(BIN)/pytest --numprocesses 2 -m 'not erp'
 
 test-erp: $(INSTALLED)-dev
 	$(BIN)/pytest -m erp
+
+schemas: $(INSTALLED)-dev
+	$(BIN)/python -m schemas.generator

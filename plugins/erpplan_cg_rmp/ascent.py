@@ -45,53 +45,60 @@ class Ascent:
             np.isfinite(couplings.highest_dual), couplings.highest_dual, self.free_cost / np.maximum(sizes, 1)
         )
         """By row: the dual at which its resource would cost as much as everything else."""
-        self._mean_square = np.zeros(couplings.count)
+        self._mean_square = np.zeros((2, couplings.count))
         self._order_accounts = couplings.order_accounts().T.tocsr()
         self.duals = self._current()
         self.openness = np.zeros(len(deliveries.order_cost))
         """By order: how far the recent steps have had it open."""
 
     @property
-    def has_settled(self) -> bool:
-        return self.step <= LAST_STEP
+    def falls_short(self) -> bool:
+        """Whether the recent steps' plans serve worse than the ideal."""
+        pool, ideal = self.relaxation.pool, sum(self.relaxation.deliveries.ideal_service)
+        return bool(pool.weight @ pool.deficit > pool.weight.sum() / pool.item_count * ideal * (1 + 1e-6) + 1e-6)
 
-    def rescale(self, factor: float) -> None:
+    def rescale(self, service: float, rows: float) -> None:
         """Multiply the service prices and the hard rows' duals."""
-        self.service = (self.service[0] * factor, self.service[1] * factor)
-        self._rows[: self.relaxation.couplings.hard_count] *= factor
+        self.service = (self.service[0] * service, self.service[1] * service)
+        self._rows[: self.relaxation.couplings.hard_count] *= rows
         self.duals = self._current()
 
     def round(self) -> None:
-        relaxation, pool, deliveries = self.relaxation, self.relaxation.pool, self.relaxation.deliveries
+        """Price every item at `duals`, then move them."""
+        relaxation, pool, order = self.relaxation, self.relaxation.pool, self.relaxation.deliveries.place_order
         relaxation.price(self.duals)
         ranks = pool.ranks(relaxation.column_values(self.duals))
         pool.keep((ranks < COLUMNS_FOR_AN_ITEM + 4000 // pool.item_count) | (pool.weight > 0.02))
+        weight, rows, shares = self._steps_on_pool()
+        self.duals = Duals(rows, shares * relaxation.order_prices(rows)[order], *self.service)
+        pool.weight = 0.5 * pool.weight + 0.5 * weight
+        self.openness[:] = 0
+        np.maximum.at(self.openness, order, pool.weight @ pool.places)
+        self.step = max(LAST_STEP, self.step * COOLING)
+
+    def _steps_on_pool(self) -> list[Floats]:
+        """The means over the steps of the columns' weights, the rows' duals and the shares."""
+        relaxation, pool, order = self.relaxation, self.relaxation.pool, self.relaxation.deliveries.place_order
         place = pool.places.indices.astype(np.int64)
         item_start = np.searchsorted(pool.item, np.arange(pool.item_count + 1))
-        columns = Columns(item_start, pool.places.indptr.astype(np.int64), place, deliveries.place_order[place])
+        columns = Columns(item_start, pool.places.indptr.astype(np.int64), place, order[place])
         has_rows = relaxation.couplings.count > 0
         steps = int(np.clip(1.5 / self.step, 6, MOST_STEPS))
         stride = (STEPS_BETWEEN_ROW_UPDATES if relaxation.has_orders else 1) if has_rows else steps // 3
         batches = steps // stride
         # The pool is only a good model of the items near where they were priced.
         reach = self._row_scale()
-        lowest, highest = self._rows / 3, np.minimum(self._rows + 2 * reach, relaxation.couplings.highest_dual)
-        weight, rows, places = np.zeros(len(pool.item)), np.zeros(len(self._rows)), np.zeros(len(self._shares))
+        lowest = self._rows / 3 * (self._rows > reach / 30)
+        highest = np.minimum(self._rows + 2 * reach, relaxation.couplings.highest_dual)
+        means = [np.zeros(len(array)) for array in (pool.item, self._rows, self._shares)]
         for _ in range(batches):
             values, order_prices = pool.values(self._rows, *self.service), relaxation.order_prices(self._rows)
-            chosen = _share_out(columns, values, self._shares, deliveries.place_order, order_prices, self.step, stride)
+            chosen = _share_out(columns, values, self._shares, order, order_prices, self.step, stride)
             if has_rows:
-                self._rows = np.clip(self._rows + self._row_step(chosen), lowest * (lowest > reach / 100), highest)
-            weight, rows, places = (
-                weight + chosen / batches,
-                rows + self._rows / batches,
-                places + self._shares / batches,
-            )
-        self.duals = Duals(rows, places * relaxation.order_prices(rows)[deliveries.place_order], *self.service)
-        pool.weight = 0.5 * pool.weight + 0.5 * weight
-        self.openness[:] = 0
-        np.maximum.at(self.openness, deliveries.place_order, pool.weight @ pool.places)
-        self.step = max(LAST_STEP, self.step * COOLING)
+                self._rows = np.clip(self._rows + self._row_step(self._excess(chosen)), lowest, highest)
+            for mean, latest in zip(means, (chosen, self._rows, self._shares), strict=True):
+                mean += latest / batches
+        return means
 
     def _current(self) -> Duals:
         order, prices = self.relaxation.deliveries.place_order, self.relaxation.order_prices(self._rows)
@@ -103,16 +110,26 @@ class Ascent:
         mean = (sum_by(group, self._rows, len(group)) / np.maximum(1, np.bincount(group, minlength=len(group))))[group]
         return self._rows + 0.3 * mean + 1e-3 * self.typical
 
-    def _row_step(self, chosen: Floats) -> Floats:
-        """In proportion to the dual's own size, in the direction of the row's excess."""
+    def _excess(self, chosen: Floats) -> Floats:
         relaxation, pool, couplings = self.relaxation, self.relaxation.pool, self.relaxation.couplings
         used = chosen @ pool.accounts
         if relaxation.has_orders:
             paid = self._shares * (chosen @ pool.places)
             used += self._order_accounts @ sum_by(relaxation.deliveries.place_order, paid, len(self.openness))
-        excess = couplings.rows @ used + couplings.best_claims(self._rows)[0]
-        self._mean_square = np.where(self._mean_square > 0, 0.8 * self._mean_square + 0.2 * excess**2, excess**2)
-        return self.step * self._row_scale() * excess / (np.sqrt(self._mean_square) + 1e-300)
+        return couplings.rows @ used + couplings.best_claims(self._rows)[0]
+
+    def _row_step(self, excess: Floats) -> Floats:
+        """In proportion to the dual's own size, in the direction of the row's excess.
+
+        Limits on successive months pass purchases to and fro, which hides that they are too tight together. So the
+        binding rows of a group also take one step in common, by their total excess.
+        """
+        group, binds = self.relaxation.couplings.group, 1.0 * (self._rows > 0)
+        count, dual, total = (sum_by(group, binds * each, len(group))[group] for each in (binds, self._rows, excess))
+        pulls = np.array([excess, total])
+        self._mean_square += np.where(self._mean_square > 0, 0.2, 1) * (pulls**2 - self._mean_square)
+        own, common = pulls / (np.sqrt(self._mean_square) + 1e-300)
+        return self.step * (self._row_scale() * own + binds * (count > 1) * dual / np.maximum(count, 1) * common)
 
 
 @kernel

@@ -12,6 +12,7 @@ from erpplan_cg_rmp.relaxation import Relaxation
 
 HOPELESS_DUAL = 30
 """Times the typical one. Duals grow without end when no plan serves ideally."""
+STEEP = 1e8
 DEFICIT_OVER_COST, SHORTAGE_OVER_DEFICIT = 20, 200
 RESCALINGS, RESCALE = 8, 4.0
 ROUNDS_AT_A_SCALE = 4
@@ -30,8 +31,9 @@ def in_both_regimes(problem: Replenishment, context: SolveContext, work: Callabl
     ascent = Ascent(Relaxation(Deliveries.of(problem, more_days=True), context, may_fall_short=True))
     deficit = DEFICIT_OVER_COST * _dearest_unit(ascent.relaxation.deliveries) / RESCALE**RESCALINGS
     ascent.service = (SHORTAGE_OVER_DEFICIT * deficit, deficit)
-    for _ in range(RESCALINGS):
-        ascent.rescale(RESCALE)
+    for number in range(RESCALINGS):
+        # Limits are worth more with the service prices only while they still hold service back.
+        ascent.rescale(RESCALE, RESCALE if not number or ascent.falls_short else 1)
         ascent.step = FIRST_STEP
         ascent.round()
         if context.should_stop():
@@ -48,10 +50,24 @@ def climb(ascent: Ascent, *, until_step: float, seconds: float) -> bool:
     while True:
         ascent.round()
         is_known = relaxation.sizer.may_fall_short or relaxation.deliveries.serves_ideally(context.best_evaluation)
-        if not is_known and (ascent.duals.rows > HOPELESS_DUAL * ascent.typical).any():
+        if not is_known and _is_hopeless(ascent):
             return False
         if not is_coupled or ascent.step <= until_step or context.elapsed >= deadline or context.should_stop():
             return True
+
+
+def _is_hopeless(ascent: Ascent) -> bool:
+    """Whether even the plans that use least of the rows, weighed by their duals, overrun them (Farkas)."""
+    relaxation, rows, hard = ascent.relaxation, ascent.duals.rows, ascent.relaxation.couplings.hard_count
+    if (rows > HOPELESS_DUAL * ascent.typical).any():
+        return True
+    couplings, pool = relaxation.couplings, relaxation.pool
+    steep = np.where(np.arange(len(rows)) < hard, rows * STEEP, 0)
+    room = steep @ couplings.room + ascent.free_cost * 100
+    if pool.lowest(pool.values(steep, 0, 0)).sum() <= room:
+        return False
+    prices = relaxation.prices(ascent.duals._replace(rows=steep))
+    return bool(relaxation.sizer.solve(prices, workers=relaxation.context.workers).bound.sum() > room)
 
 
 def _dearest_unit(deliveries: Deliveries) -> float:
@@ -69,7 +85,7 @@ def _bound_cost(ascent: Ascent) -> None:
     context = ascent.relaxation.context
     context.progress("bounding the cost")
     for _ in range(RESCALINGS + 2):
-        ascent.rescale(1 / RESCALE)
+        ascent.rescale(1 / RESCALE, 1 / RESCALE)
         ascent.step = 0.05
         for _ in range(ROUNDS_AT_A_SCALE):
             if context.should_stop():

@@ -48,6 +48,10 @@ class Pool:
         self.lines, self.accounts = self.lines[rows], self.accounts[rows]
         self.places = self._places()
 
+    @property
+    def deficit(self) -> Floats:
+        return self._figures[:, 2]
+
     def costs(self, shortage: float, deficit: float) -> Floats:
         """At these service prices."""
         return self._figures[:, 0] + shortage * self._figures[:, 1] + deficit * self._figures[:, 2]

@@ -1,0 +1,39 @@
+"""`erpplan demo`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(demo)
+
+
+def demo(
+    problem: Annotated[
+        str, typer.Argument(metavar="[PROBLEM]", help="replenishment, budget, bids or production.")
+    ] = "replenishment",
+    solver: Annotated[str, typer.Option(metavar="NAME", help="`erpplan plugins` lists them.")] = "auto",
+    time_limit: Annotated[float, typer.Option(metavar="SECONDS", help="For building and solving.")] = 1.5,
+    folder: Annotated[
+        Path | None, typer.Option("--dir", metavar="DIR", help="Where its files go.  [default: erpplan-demo/PROBLEM]")
+    ] = None,
+) -> None:
+    """Plan a small company in SQLite, write its orders back, and show them."""
+    from erpplan.solving.pool import start_early
+
+    start_early()
+    from erpplan.cli.progress import shown_progress
+    from erpplan.cli.summary import summary_text
+    from erpplan.demo.tour import next_steps, set_up
+    from erpplan.orders.desk import Filters, listing
+    from erpplan.planning.job import perform
+    from erpplan.planning.request import Request
+    from erpplan.registry import installed
+
+    job = set_up(installed(), Request(problem, solver, time_limit=time_limit), folder or Path("erpplan-demo", problem))
+    with shown_progress() as progress:
+        done = perform(installed(), job, progress)
+    orders = listing(job.source.text, [], [], Filters(None, None, None), lines=False, csv=False)
+    print(orders, summary_text(done, job) + "\n", next_steps(job), sep="\n")

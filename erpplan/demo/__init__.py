@@ -1,0 +1,1 @@
+"""A small, believable company for each problem. Each module has `tables(today)`."""
