@@ -91,20 +91,16 @@ def _typed(frame: pd.DataFrame, rows_before: int) -> pd.DataFrame:
 
 def _typed_column(cells: pd.Series) -> pd.Series:
     """Text and numbers in their fast types, where that loses nothing."""
-    kind = pd.api.types.infer_dtype(cells, skipna=True)
-    if kind == "string" and not _holds_nan(cells):
-        return cells.astype("str")
-    if kind in _NUMERIC and not _holds_nan(cells):
+    values = cells.to_numpy()
+    missing = np.flatnonzero(pd.isna(values))
+    # Unlike NULL, a stored NaN is a fault, and must not pass for an empty cell.
+    if len(not_null := missing[np.not_equal(values[missing], np.array(None))]):
+        values = values.copy()
+        values[not_null] = "NaN"
+        return pd.Series(values, cells.index, object, cells.name)
+    kind = pd.api.types.infer_dtype(values, skipna=True)
+    if kind in _NUMERIC:
         numbers = cells.astype("float64")
         # A longer number may be an id, and must keep its digits.
         return cells if (numbers.abs() >= _LONGEST_EXACT).any() else numbers
-    # Unlike NULL, a stored NaN is a fault, and must not pass for an empty cell.
-    return cells.mask(cells.isna() & _not_null(cells), "NaN") if _holds_nan(cells) else cells
-
-
-def _not_null(cells: pd.Series) -> list[bool]:
-    return [cell is not None for cell in cells.tolist()]
-
-
-def _holds_nan(cells: pd.Series) -> bool:
-    return bool(np.any(_not_null(cells[cells.isna()])))
+    return cells.astype("str") if kind in ("string", "empty") else cells

@@ -111,8 +111,10 @@ class SqlStorage(OrderStorage):
         self, problem: str, sites: Collection[str], schedule: pd.DataFrame, exceptions: pd.DataFrame
     ) -> None:
         for table, frame in ((SCHEDULE, schedule), (EXCEPTIONS, exceptions)):
-            # A row that names no site, such as a bad row's, is replaced by whichever run comes next.
-            own = table.c.site.in_({*sites, *frame["site"].unique().tolist()})
+            own: sa.ColumnElement[bool] = table.c.site.in_({*sites, *frame["site"].unique().tolist()})
+            if table is EXCEPTIONS:
+                # A bad row may name no site, and would then stay for ever.
+                own |= (table.c.kind == "bad_row") & (table.c.site == "")
             self._database.connection.execute(table.delete().where(table.c.problem == problem, own))
             self._database.insert_frame(table, frame.assign(problem=problem)[table.c.keys()])
 

@@ -25,7 +25,7 @@ class Sqlite(FileDialect):
 
     @property
     def exists(self) -> bool:
-        return self.path.exists()
+        return _identity(self.path) is not None
 
     def connect(self, *, create: bool) -> sa.Connection:
         # Not `ro` even for reading: the first reader after a crash has to roll the journal back.
@@ -87,6 +87,6 @@ def _made_exclusive(holder: sqlite3.Connection) -> bool:
 def _identity(path: Path) -> tuple[int, int] | None:
     try:
         facts = path.stat()
-    except FileNotFoundError:
+    except OSError:
         return None
     return facts.st_ino, facts.st_ctime_ns

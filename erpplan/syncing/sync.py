@@ -42,8 +42,8 @@ def sync(
     dry_run: bool = False,
 ) -> Synced:
     with ExitStack() as stack:
-        work = _Sync(registry, source, target, mapping or SourceMapping(), progress or Progress(), dry_run, stack)
-        return work.run(only)
+        mapping, progress = mapping or SourceMapping(), progress or Progress()
+        return _Sync(registry, source, target, mapping, progress, only, dry_run, stack).run()
 
 
 @dataclass
@@ -53,15 +53,16 @@ class _Sync:
     target: Location
     mapping: SourceMapping
     progress: Progress
+    only: Part | None
     dry_run: bool
     stack: ExitStack
 
-    def run(self, only: Part | None) -> Synced:
-        spool, writer = self.stack.enter_context(open_spool()), self._writer(only)
+    def run(self) -> Synced:
+        spool, writer = self.stack.enter_context(open_spool()), self._writer()
         self.progress.stage(f"reading {self.source}")
         # Orders first: one noted as seen must not arrive beside an older open_orders that lacks it.
-        book, cargo = (None, None) if only == "tables" else self._orders(writer, spool)
-        tables = None if only == "orders" else self._tables(spool, may_be_empty=cargo is not None)
+        book, cargo = (None, None) if self.only == "tables" else self._orders(writer, spool)
+        tables = None if self.only == "orders" else self._tables(spool, may_be_empty=cargo is not None)
         if tables is None and cargo is None:
             raise InputError(f"there are no orders to carry from {self.source} to {self.target}")
         self.progress.stage(f"{'comparing with' if self.dry_run else 'writing to'} {self.target}")
@@ -82,14 +83,14 @@ class _Sync:
             done.sent = waiting - len(book.unsent())
         return done
 
-    def _writer(self, only: Part | None) -> TableWriter | None:
+    def _writer(self) -> TableWriter | None:
         adapter = self.registry.adapter(self.target)
         if opener := adapter.hook("erpplan_open_table_writer"):
             writer = self.stack.enter_context(opener(location=self.target, mapping=self.mapping))
             if not self.dry_run:
                 self.stack.enter_context(writer.lock())
             return writer
-        if only != "orders" and not adapter.hook("erpplan_write_tables"):
+        if self.only != "orders" and not adapter.hook("erpplan_write_tables"):
             raise InputError(f"the {adapter.name} adapter cannot write tables to {self.target}")
         return None
 
@@ -101,7 +102,14 @@ class _Sync:
             return None, None
         book = writer.book if writer else None
         book = book or self.stack.enter_context(open_target(location=self.target, mapping=self.mapping))
-        with open_source(location=self.source, mapping=SourceMapping()) as origin:
+        with ExitStack() as reading:
+            try:
+                origin = reading.enter_context(open_source(location=self.source, mapping=SourceMapping()))
+            except InputError:
+                # An ERP has a book only if its URL names one. Any other fault shows again when the tables are read.
+                if self.only == "orders":
+                    raise
+                return None, None
             origin.storage.require_reachable()
             with origin.storage.reading():
                 if not origin.storage.runs(1, {"status": "done"}):
