@@ -37,7 +37,7 @@ class Work(NamedTuple):
     produces: Produces
     first_output: Ints
     reserved: Arrivals
-    """By operation, the latest first, with each one's row of `consumes` in place of its item."""
+    """By operation, with each one's row of `consumes` in place of its item."""
     first_reserved: Ints
 
 
@@ -54,7 +54,7 @@ class Stock(NamedTuple):
 def left_shifted(shop: Shop, start: Floats, bought: Arrivals) -> Floats:
     """`start` must be feasible."""
     machines = _timelines(shop.operations.machine, len(shop.machine_names), machine_order(shop, start), start.copy())
-    work, stock = _work(shop, start, bought), _stock(shop, start, bought)
+    work, stock = _work(shop, bought), _stock(shop, start, bought)
     ranked = shop.topological_order
     while _shift_all(work, machines, stock, ranked[np.argsort(machines.time[ranked], kind="stable")]):
         pass
@@ -65,13 +65,12 @@ def _timelines(group: Ints, count: int, order: Ints, time: Floats) -> Timelines:
     return Timelines(np.searchsorted(group[order], np.arange(count + 1)), order, np.argsort(order), time)
 
 
-def _work(shop: Shop, start: Floats, bought: Arrivals) -> Work:
+def _work(shop: Shop, bought: Arrivals) -> Work:
     operations, everyone = shop.operations, np.arange(shop.size + 1)
     arcs = take(shop.precedences, np.argsort(shop.precedences.successor, kind="stable"))
     own = take(bought, bought.operation != ANY_OPERATION)
     own = own._replace(item=shop.consumes_row(own.operation, own.item))
-    own = take(own, (own.item >= 0) & (own.time <= start[own.operation] + TOLERANCE))
-    own = take(own, np.lexsort((-own.time, own.operation)))
+    own = take(own, np.argsort(own.operation, kind="stable"))
     return Work(
         *(operations.machine, operations.duration, operations.release, arcs, np.searchsorted(arcs.successor, everyone)),
         *(shop.consumes, shop.consumes_start, shop.produces, shop.produces_start),
@@ -100,43 +99,63 @@ def _shift_all(work: Work, machines: Timelines, stock: Stock, order: Ints) -> bo
         for row in range(work.first_precedence[operation], work.first_precedence[operation + 1]):
             before = work.precedences.predecessor[row]
             ready = max(ready, machines.time[before] + work.duration[before] + work.precedences.lag[row])
-        ready = _reserved_ready(work, stock, operation, ready)
-        for row in range(work.first_use[operation], work.first_use[operation + 1]):
-            if stock.change[row] < 0:
-                ready = _in_stock_from(stock, work.consumes.item[row], row, ready)
-        place, start = _first_gap(work, machines, operation, ready)
-        if start < machines.time[operation] - RESIDUE:
-            _move(machines, operation, place, start)
-            _move_material(work, stock, operation, start)
-            moved = True
+        while ready < machines.time[operation] - RESIDUE:
+            start = ready
+            for row in range(work.first_use[operation], work.first_use[operation + 1]):
+                ready = max(ready, _blocked_until(work, stock, row, start))
+            if ready == start:
+                place, ready = _first_gap(work, machines, operation, start)
+                if ready == start:
+                    _move(machines, operation, place, start)
+                    _move_material(work, stock, operation, start)
+                    moved = True
     return moved
 
 
 @kernel
-def _reserved_ready(work: Work, stock: Stock, operation: int, ready: float) -> float:
-    """When its reserved bids have brought all that it does not take from common stock."""
-    first, end = work.first_reserved[operation], work.first_reserved[operation + 1]
-    for row in range(work.first_use[operation], work.first_use[operation + 1]):
-        left = work.consumes.quantity[row] + stock.change[row]
-        for bid in range(end - 1, first - 1, -1):
-            if left > RESIDUE and work.reserved.item[bid] == row:
-                left -= work.reserved.quantity[bid]
-                ready = max(ready, work.reserved.time[bid])
-    return ready
+def _common_use(work: Work, row: int, start: float) -> tuple[float, float]:
+    """What the reserved bids leave to come from common stock at that start, and when the next of them arrives."""
+    operation, left, arrival = work.consumes.operation[row], work.consumes.quantity[row], np.inf
+    for bid in range(work.first_reserved[operation], work.first_reserved[operation + 1]):
+        if work.reserved.item[bid] == row and work.reserved.time[bid] <= start + TOLERANCE:
+            left -= work.reserved.quantity[bid]
+        elif work.reserved.item[bid] == row:
+            arrival = min(arrival, work.reserved.time[bid])
+    return left if left > RESIDUE else 0.0, arrival
 
 
 @kernel
-def _in_stock_from(stock: Stock, item: int, use: int, ready: float) -> float:
-    """The earliest time, from `ready` on, to which the use can be advanced with no other going short."""
-    line = stock.line
-    for place in range(line.place[use] - 1, line.first[item] - 1, -1):
+def _blocked_until(work: Work, stock: Stock, row: int, start: float) -> float:
+    """`start`, if the use can be advanced to then with none going short; else the next arrival that may change that."""
+    use, arrival = _common_use(work, row, start)
+    if use == 0:
+        return start
+    line, item, refill = stock.line, work.consumes.item[row], np.inf
+    last = line.first[item + 1] - 1 if use > RESIDUE - stock.change[row] else line.place[row]
+    for place in range(last, line.first[item] - 1, -1):
         event = line.event[place]
-        if line.time[event] <= ready:
-            break
-        before = stock.level[place] - stock.change[event]
-        if stock.change[event] > 0 and before + stock.change[use] < -RESIDUE:
-            return line.time[event]
-    return ready
+        is_past = line.time[event] <= start + TOLERANCE
+        if is_past or (stock.change[event] < 0 and event != row):
+            level = stock.level[place] - use - (stock.change[row] if place >= line.place[row] else 0.0)
+            if level < -RESIDUE and (is_past or level + _made_sooner(work, line, row, start, place) < -RESIDUE):
+                break
+            if is_past:
+                return start
+        elif stock.change[event] > 0:
+            refill = line.time[event]
+    return min(arrival, refill)
+
+
+@kernel
+def _made_sooner(work: Work, line: Timelines, row: int, start: float, place: int) -> float:
+    """How much of the item the operation itself would newly have made by that place."""
+    operation, made = work.consumes.operation[row], 0.0
+    for output in range(work.first_output[operation], work.first_output[operation + 1]):
+        in_time = start + work.duration[operation] + work.produces.delay[output] <= line.time[line.event[place]]
+        is_new = line.place[len(work.consumes.item) + output] > place
+        if in_time and is_new and work.produces.item[output] == work.consumes.item[row]:
+            made += work.produces.quantity[output]
+    return made
 
 
 @kernel
@@ -166,7 +185,12 @@ def _move(line: Timelines, event: int, place: int, time: float) -> None:
 @kernel
 def _move_material(work: Work, stock: Stock, operation: int, start: float) -> None:
     for row in range(work.first_use[operation], work.first_use[operation + 1]):
-        _advance(stock, work.consumes.item[row], row, start + TOLERANCE)
+        item, more = work.consumes.item[row], _common_use(work, row, start)[0] + stock.change[row]
+        if more > RESIDUE:
+            stock.change[row] -= more
+            for place in range(stock.line.place[row], stock.line.first[item + 1]):
+                stock.level[place] -= more
+        _advance(stock, item, row, start + TOLERANCE)
     for row in range(work.first_output[operation], work.first_output[operation + 1]):
         made_at = start + work.duration[operation] + work.produces.delay[row]
         _advance(stock, work.produces.item[row], len(work.consumes.item) + row, made_at)
