@@ -1,0 +1,39 @@
+"""Chooses supplier bids and the production sequence together."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, ClassVar
+
+from erpplan import Solver, hookimpl
+from erpplan_pet.options import PetOptions
+
+if TYPE_CHECKING:
+    from collections.abc import Collection, Mapping
+
+    from erpplan import SolveContext
+    from erpplan.problems.scheduling import Bidding
+
+ERPPLAN_API = 1
+
+
+class Pet(Solver):
+    name = "pet"
+    summary = "Chooses bids and sequences orders together, by early/tardy search, with a bound from pricing time."
+    handles: ClassVar[Mapping[str, Collection[str]]] = {"bids": {"several_machines", "shared_bids", "supply"}}
+    Options = PetOptions
+
+    def prepare(self, problem_name: str) -> None:
+        from erpplan_pet.warm_up import compile_kernels
+
+        compile_kernels()
+
+    def solve(self, problem: Bidding, context: SolveContext) -> None:
+        from erpplan_pet.solving import solve
+
+        context.report(context.best)
+        solve(problem, context)
+
+
+@hookimpl
+def erpplan_register_solvers() -> list[Solver]:
+    return [Pet()]

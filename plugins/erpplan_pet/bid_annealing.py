@@ -1,0 +1,94 @@
+"""Simulated annealing over bid combinations, each sequenced by apparent tardiness cost (section 7)."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from erpplan.toolkit import Floats, Ints, kernel
+from erpplan_pet.budget import Budget
+from erpplan_pet.curves import Curves, delay_cost
+from erpplan_pet.early_tardy import LOOK_AHEADS, SHORTEST
+from erpplan_pet.machine import Machine
+from erpplan_pet.options import PetOptions
+
+FIRST_TEMPERATURE, COOLING, MOVES_IN_A_ROUND, IDLE_ROUNDS = 300.0, 0.95, 60, 40
+"""The paper's values."""
+
+
+class Selection(NamedTuple):
+    cost: float
+    step: Ints
+    """By order: its bid combination."""
+    sequence: Ints
+    start: Floats
+    excess: Floats
+    """By order: what it costs beyond its cheapest bids."""
+
+
+def anneal_bids(machine: Machine, options: PetOptions, budget: Budget, random: np.random.Generator) -> None:
+    first, end = machine.curves.orders["first_step"], machine.curves.orders["last_step"] + 1
+    has_choice = end - first > 1
+    # One selection costs twelve dispatches of quadratic effort, which on a large machine would outlast a stop.
+    look_aheads = np.array(LOOK_AHEADS[: max(1, 50_000_000 // machine.size**2)])
+    reaches = look_aheads * max(float(machine.curves.orders["duration"].mean()), SHORTEST)
+    current = Selection(*_sequenced(machine.curves, random.integers(first, end), reaches))
+    machine.offer(current.start, current.sequence)
+    lowest, temperature, since_best = current.cost, FIRST_TEMPERATURE, 0
+    for _ in budget.steps(None if has_choice.any() else 0):
+        odds = np.cumsum(has_choice * (current.excess + 1e-9 if options.moves == "organised" else 1.0))
+        step = current.step.copy()
+        for order in np.searchsorted(odds, random.random(options.changes) * odds[-1], "right"):
+            step[order] = random.integers(first[order], end[order])
+        trial = Selection(*_sequenced(machine.curves, step, reaches))
+        if trial.cost <= current.cost or random.random() <= math.exp((current.cost - trial.cost) / temperature):
+            current = trial
+        since_best += 1
+        if current.cost < lowest - machine.noise:
+            lowest, since_best = current.cost, 0
+            machine.offer(current.start, current.sequence)
+        elif since_best == MOVES_IN_A_ROUND * IDLE_ROUNDS:
+            return
+        elif since_best % MOVES_IN_A_ROUND == 0:
+            temperature *= COOLING
+
+
+@kernel
+def _sequenced(curves: Curves, step: Ints, reaches: Floats) -> tuple[float, Ints, Ints, Floats, Floats]:
+    """The best schedule over the look-aheads, for orders released when their chosen bids are there."""
+    orders, steps = curves
+    size = len(orders)
+    release, ratio, latest = np.zeros(size), np.zeros(size), np.zeros(size)
+    for number in range(size):
+        release[number], latest[number] = steps[step[number]].time, orders[number].late_from
+        ratio[number] = np.log(max(orders[number].late_cost, 1e-300) / max(orders[number].duration, SHORTEST))
+    best = np.inf, step, step, release, release
+    for reach in reaches:
+        sequence, start = _dispatch(curves, release, ratio, latest, reach)
+        cost, excess = 0.0, np.zeros(size)
+        for number in range(size):
+            own = steps[step[number]].price + delay_cost(orders[number], start[number])
+            cost, excess[number] = cost + own, own - steps[orders[number].last_step].price
+        if cost < best[0]:
+            best = cost, step, sequence, start, excess
+    return best
+
+
+@kernel
+def _dispatch(curves: Curves, release: Floats, ratio: Floats, latest: Floats, reach: float) -> tuple[Ints, Floats]:
+    size, now = len(release), 0.0
+    sequence, start = np.arange(size), np.zeros(size)
+    for place in range(size):
+        soonest = np.inf
+        for number in sequence[place:]:
+            soonest = min(soonest, release[number])
+        now, highest, chosen = max(now, soonest), -np.inf, place
+        for other in range(place, size):
+            number = sequence[other]
+            priority = ratio[number] * reach - max(0.0, latest[number] - now)
+            if priority > highest and release[number] <= now:
+                highest, chosen = priority, other
+        sequence[place], sequence[chosen] = sequence[chosen], sequence[place]
+        start[sequence[place]] = now
+        now += curves.orders[sequence[place]].duration
+    return sequence, start
