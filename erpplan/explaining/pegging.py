@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from erpplan.arrays import Floats, Ints
 from erpplan.explaining.reasons import Reasons
-from erpplan.explaining.words import Shown, quantities
+from erpplan.explaining.words import Shown, counts, quantities
 from erpplan.problems.market.check import TOLERANCE
 
 MOST_NAMED = 3
@@ -70,9 +70,10 @@ class Needs:
 
 
 def say_each(reasons: Reasons, needs: Needs, cover: Cover, rows: Shown) -> None:
-    """` 4 for A, 6 for B, 1 for C and 2 more`, for the deliveries that serve any need."""
+    """` 4 for A, 6 for B, 1 for C and 9 for 2 others`, for the deliveries that serve any need."""
     for place in range(min(MOST_NAMED, cover.rows.max(initial=0))):
         row = np.minimum(cover.first + place, len(needs.item) - 1)
         share, name = quantities(needs.share(row, cover.start, cover.end)), Shown(rows.values[row], rows.form, True)
         reasons.say(cover.rows > place, ", {} for {}" if place else " {} for {}", share, name)
-    reasons.say(cover.rows > MOST_NAMED, " and {} more", Shown(cover.rows - MOST_NAMED, str))
+    rest = cover.end - np.append(needs.reached, 0)[np.minimum(cover.first + MOST_NAMED - 1, len(needs.item))]
+    reasons.say(cover.rows > MOST_NAMED, " and {} for {}", quantities(rest), counts(cover.rows - MOST_NAMED, "other"))

@@ -35,7 +35,7 @@ def test_demand_is_named_after_stock_and_open_orders_have_served_theirs():
 
 def test_many_references_are_counted():
     (reason,) = reasons([("1", 0, 5)], demand=demand(*((n, 1, f"R{n}") for n in range(5))))
-    assert reason.startswith("Covers 1 for R0, 1 for R1, 1 for R2 and 2 more, due 4 Jan to 8 Jan.")
+    assert reason.startswith("Covers 1 for R0, 1 for R1, 1 for R2 and 2 for 2 others, due 4 Jan to 8 Jan.")
 
 
 def test_safety_stock_negative_stock_and_surplus():
