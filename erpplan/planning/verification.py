@@ -52,7 +52,7 @@ def site_lines(plan: StoredPlan, site: str, kind: Kind[Any, Any], *, only_site: 
             lines.loc[unknown.index, column] = mended_references(unknown, ids)
     for column in ("item", "supplier"):
         if (lines[column] == "").any():
-            of_offer = lines["offer"].map(offers.drop_duplicates("offer").set_index("offer")[column])
+            of_offer = lines["offer"].map(offers.drop_duplicates("offer").set_index("offer")[column]).astype("str")
             lines[column] = lines[column].mask(lines[column] == "", of_offer).fillna("")
     return lines
 

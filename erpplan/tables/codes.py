@@ -37,7 +37,7 @@ def mended_references(cells: pd.Series, known: pd.Series) -> pd.Series:
     """Unknown ids, replaced where exactly one known id differs only by a `.0` or by how its accents are stored."""
     ids = known.drop_duplicates()
     ids = ids.set_axis(pd.Index(_bare(ids)))
-    return _bare(cells).map(ids[~ids.index.duplicated(keep=False)]).fillna(cells).astype("str")
+    return _bare(cells).map(ids[~ids.index.duplicated(keep=False)]).astype("str").fillna(cells)
 
 
 def _bare(ids: pd.Series) -> pd.Series:

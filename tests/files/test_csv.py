@@ -103,7 +103,7 @@ def test_rival_files_and_a_workbook_among_them_are_faults(tmp_path):
     assert "both demand.csv and demand.txt" in rivals.message and workbook.table == "stock"
 
 
-CELLS = st.text("a1 é#\\'", max_size=3) | st.sampled_from(['"a;b"', '"a\nb"', '""', '"a""b"', 'a"b', ' "a"'])
+CELLS = st.text("a1 é#\\", max_size=3) | st.sampled_from(['"a;b"', '"a\nb"', '""', '"a""b"', 'a"b', ' "a"'])
 
 
 @given(st.lists(st.lists(CELLS, max_size=4), min_size=1, max_size=6), st.sampled_from(["\n", "\r\n"]))

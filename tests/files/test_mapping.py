@@ -1,5 +1,7 @@
 """Mappings on files."""
 
+import sqlite3
+from contextlib import closing
 from pathlib import Path
 
 import pandas as pd
@@ -99,6 +101,27 @@ def test_rules_that_do_not_fit_are_listed_together(tmp_path):
         ("demand", None, None),
         ("offers", "unit_price", "Cots"),
     ]
+
+
+def test_lookups_filters_and_parts_work_on_a_database_too(tmp_path):
+    with closing(sqlite3.connect(tmp_path / "erp.db")) as database:
+        database.executescript("""
+            create table part (id integer, made integer); insert into part values (1, 0), (2, 1);
+            create table bin (part integer, boxes real); insert into bin values (1, 1.234), (2, 5);
+        """)
+    rules = """[tables.items]
+    source = "part"
+    columns.item = "id"
+    [[tables.stock]]
+    source = "bin"
+    lookups.part = { source = "part", key = "id", on = "part" }
+    where = { "part.made" = 0 }
+    columns = { item = "part", quantity = { from = "boxes", times = 10 } }
+    [[tables.stock]]
+    query = "select 2 as item, 7 as quantity"
+    """
+    tables = tables_at(f"sqlite:///{tmp_path / 'erp.db'}", mapping_of(tmp_path, rules))
+    assert rows(tables["stock"], "item", "quantity") == [["1", 12.34], ["2", 7]]
 
 
 def test_parts_keep_their_own_formats_and_row_numbers(tmp_path):
