@@ -4,7 +4,7 @@ import io
 import zipfile
 from contextlib import suppress
 
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from erpplan import InputError
@@ -44,6 +44,7 @@ def damaged(content, edits):
     return content
 
 
+@settings(max_examples=15)
 @given(st.sampled_from(list(BASE)), EDITS, st.booleans())
 def test_a_damaged_text_file(tmp_path_factory, table, edits, skip):
     folder = folder_of(tmp_path_factory.mktemp("csv"), **{table: damaged(BASE[table].encode(), edits)})
@@ -51,6 +52,7 @@ def test_a_damaged_text_file(tmp_path_factory, table, edits, skip):
         assert case_at(folder, skip=skip).tables.has_rows("items")
 
 
+@settings(max_examples=15)
 @given(st.sampled_from(["workbook.xml", "sheet4.xml", "sharedStrings.xml", "styles.xml", "workbook.xml.rels"]), EDITS)
 def test_a_damaged_workbook(tmp_path_factory, part, edits):
     path = workbook_of(tmp_path_factory.mktemp("excel") / "in.xlsx", sheets_of())

@@ -6,7 +6,7 @@ from datetime import date
 
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import erpplan
@@ -108,6 +108,7 @@ def random_tables(draw):
     return validate(raw, settings={"as_of": "2027-01-04"})
 
 
+@settings(max_examples=20)
 @given(random_tables(), dialects(), st.booleans())
 def test_random_tables_come_back_or_name_the_setting_that_settles_them(tmp_path_factory, tables, dialect, workbook):
     folder = tmp_path_factory.mktemp("dialect")

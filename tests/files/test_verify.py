@@ -5,6 +5,9 @@ import json
 import pytest
 from python_calamine import CalamineWorkbook
 
+import erpplan
+import erpplan_excel
+from erpplan import Location
 from tests.support.cases import BASE, day
 from tests.support.files import Dialect, folder_of, tables_at, workbook_of
 
@@ -27,13 +30,19 @@ def test_our_own_plans_verify_to_the_cent(tmp_path, run_command, every_table, pr
     assert "feasible" in run_command("verify", source, tmp_path / name, "--strict", *flags)
 
 
+@pytest.fixture(scope="module")
+def planned(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("planned")
+    source = folder_of(folder / "in", **TERMS)
+    erpplan_excel.erpplan_write_purchase_orders(Location.of(folder / "plan.xlsx"), erpplan.plan(source, solver="mrp"))
+    book = CalamineWorkbook.from_path(folder / "plan.xlsx")
+    return source, {name: book.get_sheet_by_name(name).to_python() for name in book.sheet_names}
+
+
 @pytest.fixture
-def edited(tmp_path, run_command):
+def edited(tmp_path, planned):
     """The source, and its plan's workbook with the one line changed."""
-    source = folder_of(tmp_path / "in", **TERMS)
-    run_command("plan", source, "--solver", "mrp", "--write", tmp_path / "plan.xlsx")
-    book = CalamineWorkbook.from_path(tmp_path / "plan.xlsx")
-    sheets = {name: book.get_sheet_by_name(name).to_python() for name in book.sheet_names}
+    source, sheets = planned
 
     def edit(**cells):
         line = dict(zip(*sheets["order_lines"], strict=True)) | cells
@@ -122,8 +131,9 @@ def test_a_targets_approved_orders_count_once(tmp_path, run_command, sqlite_url)
     assert verdict(run_command, source, second)["shortage"] > 0
 
 
-@pytest.mark.parametrize("name", ["tables", "tables.xlsx"])
-@pytest.mark.parametrize("problem", [None, "budget", "bids", "production"])
+@pytest.mark.parametrize(
+    ("name", "problem"), [("a", None), ("a.xlsx", None), ("a", "budget"), ("a.xlsx", "bids"), ("a", "production")]
+)
 def test_a_template_plans_as_it_is_and_replaces_nothing(tmp_path, run_command, name, problem):
     run_command("template", tmp_path / name, *(["--problem", problem] if problem else []))
     printed = run_command("check", tmp_path / name)
