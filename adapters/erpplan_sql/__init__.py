@@ -35,7 +35,7 @@ def erpplan_open_snapshot(location: Location) -> Iterator[Snapshot]:
 
 @hookimpl
 def erpplan_read_tables(snapshot: Snapshot, requests: Sequence[TableRequest]) -> dict[str, DataFrame]:
-    return {request.table: frame for request in requests if (frame := snapshot.whole(request)) is not None}
+    return snapshot.tables(requests)
 
 
 @hookimpl

@@ -1,6 +1,7 @@
 """Reads a source's tables, or a mapping's queries, from one transaction."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import nullcontext
 from functools import cached_property
 
 import numpy as np
@@ -8,7 +9,7 @@ import pandas as pd
 import sqlalchemy as sa
 from sqlalchemy.dialects.postgresql.base import PGInspector
 
-from erpplan import InputError
+from erpplan import Fault, InputError
 from erpplan.databases import Database
 from erpplan.tables import TableRequest
 from erpplan_sql.input_tables import ROW
@@ -20,6 +21,20 @@ _LONGEST_EXACT = 1e15
 class Snapshot:
     def __init__(self, database: Database) -> None:
         self._database = database
+
+    def tables(self, requests: Sequence[TableRequest]) -> dict[str, pd.DataFrame]:
+        """Raises the mistakes of all the queries together."""
+        frames, faults = {}, list[Fault]()
+        for request in requests:
+            try:
+                # After a failed statement, PostgreSQL goes on only from a savepoint.
+                with self._database.connection.begin_nested() if request.query else nullcontext():
+                    frames[request.table] = self.whole(request)
+            except InputError as error:
+                faults += error.faults
+        if faults:
+            raise InputError(faults)
+        return {name: frame for name, frame in frames.items() if frame is not None}
 
     def whole(self, request: TableRequest) -> pd.DataFrame | None:
         statement = self._statement(request)

@@ -70,7 +70,7 @@ class SqlStorage(OrderStorage):
     def lines(self, selection: Selection) -> pd.DataFrame:
         # What an order's lines share is fetched once for the order, and not joined to each of them.
         own = [column for column in LINES.c if column.name != "line"]
-        query = sa.select(*own).join(ORDERS, ORDERS.c.order_id == LINES.c.order_id)
+        query = sa.select(*map(self._fetched, own)).join_from(LINES, ORDERS, ORDERS.c.order_id == LINES.c.order_id)
         types = {column.name: LINE_COLUMNS.get(column.name, LINE_COLUMNS["delivery_date"]) for column in own}
         lines = self._frame(_narrowed(query.order_by(LINES.c.order_id, LINES.c.line), selection), types)
         shared = self.orders(selection)[["order_id", "supplier", "currency", "order_date", "site", "fund"]]
@@ -125,6 +125,15 @@ class SqlStorage(OrderStorage):
         if MIGRATIONS.version_table not in names and (taken := sorted(set(names) & set(METADATA.tables))):
             raise InputError(f"{self._database.location} holds {', '.join(taken)}, which erpplan did not make")
         return False
+
+    def _fetched(self, column: sa.ColumnElement[Any]) -> sa.ColumnElement[Any]:
+        """PostgreSQL's decimals would each become a Python `Decimal` on their way to a float."""
+        slow = (
+            self._created
+            and isinstance(column.type, sa.Double)
+            and self._database.connection.dialect.name == "postgresql"
+        )
+        return sa.cast(column, sa.Double) if slow else column
 
     def _add_lines(self, lines: pd.DataFrame) -> None:
         numbered = lines.assign(line=lines.groupby("order_id").cumcount() + 1, arrival=lines["delivery_date"])

@@ -49,8 +49,8 @@ class SqlTableWriter(TableWriter):
     def stored(self, table: str) -> Iterator[pd.DataFrame]:
         # Untyped, since SQLite lets anyone store any text in any column.
         names = [*TABLES[table].column_names, ROW]
-        query = sa.select(*map(sa.column, names)).select_from(sa.table(table)).order_by(sa.column(ROW))
-        for frame in self._database.read_batches(query):
+        query: sa.Executable = sa.select(*map(sa.column, names)).select_from(sa.table(table)).order_by(sa.column(ROW))
+        for frame in self._database.read_batches(query, table=table):
             typed = {column.name: _typed(column, frame[column.name]) for column in TABLES[table].columns}
             yield pd.DataFrame(typed).set_axis(pd.Index(frame[ROW], dtype="int64"))
 
@@ -79,6 +79,7 @@ def _typed(column: Column, cells: pd.Series) -> pd.Series:
     if column.type == "text":
         return cells.fillna("").astype("str")
     codes, distinct = pd.factorize(cells.to_numpy())
+    values: pd.Series
     if column.type in ("number", "integer"):
         values = pd.to_numeric(pd.Series(distinct), errors="coerce").astype("float64").fillna(np.inf)
     else:

@@ -1,7 +1,10 @@
 """Between the columns of frames and those of SQL tables."""
 
-from collections.abc import Callable
+import gc
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from decimal import Decimal
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -56,3 +59,27 @@ def driver_rows(
 ) -> list[tuple[object, ...]]:
     columns = (driver_column(table.c[name], frame[name], finish).tolist() for name in frame.columns)
     return list(zip(*columns, strict=True))
+
+
+def next_batch(result: sa.CursorResult[Any], size: int) -> pd.DataFrame:
+    """Up to `size` more rows, as the driver's own values."""
+    names = list(result.keys())
+    with _collector_paused():
+        cells = _cells(result.fetchmany(size), len(names))
+    return pd.DataFrame(cells, columns=names, dtype=object)
+
+
+def _cells(rows: Sequence[Sequence[object]], width: int) -> npt.NDArray[np.object_]:
+    return np.fromiter(chain.from_iterable(rows), object, len(rows) * width).reshape(len(rows), width)
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Rows hold no cycles, but making so many sets off collection after collection, which would double the time."""
+    running = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if running:
+            gc.enable()

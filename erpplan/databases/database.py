@@ -1,29 +1,21 @@
 """One connection to a database, opened on first use."""
 
 import sqlite3
-from collections.abc import Collection, Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager, suppress
-from importlib import import_module
+from collections.abc import Collection, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from typing import Any, Self
 
-import numpy as np
 import pandas as pd
 import sqlalchemy as sa
 
-from erpplan.databases.dialect import Cause, Dialect, FileDialect, ServerDialect
+from erpplan.databases.cells import next_batch
+from erpplan.databases.dialect import Cause, FileDialect, ServerDialect
+from erpplan.databases.urls import dialect_for
 from erpplan.errors import AccessError, Fault, InputError, LockedError
 from erpplan.location import Location, redact
 
-DEFAULT_TIMEOUT = 600.0
 BATCH_ROWS = 50_000
 _MOST_PARAMETERS = 5_000
-_DIALECTS = {
-    "sqlite": "Sqlite",
-    "postgresql": "Postgres",
-    "postgres": "Postgres",
-    "mariadb": "Mariadb",
-    "mysql": "Mariadb",
-}
 
 
 class Database:
@@ -31,10 +23,7 @@ class Database:
 
     def __init__(self, location: Location, url: str | None = None) -> None:
         self.location = location
-        parsed = _parsed(location, url or location.text)
-        name = _DIALECTS[parsed.get_backend_name()]
-        dialect = getattr(import_module(f"erpplan.databases.{name.lower()}"), name)
-        self._dialect: Dialect = dialect(parsed, location.timeout or DEFAULT_TIMEOUT)
+        self._dialect = dialect_for(location, url or location.text)
         self._connection: sa.Connection | None = None
         self._writing: bool | None = None
         """None outside a transaction."""
@@ -91,21 +80,22 @@ class Database:
     def read_batches(self, statement: sa.Executable | str, *, table: str | None = None) -> Iterator[pd.DataFrame]:
         """At least one frame of the driver's own values, with None for NULL.
 
-        If a user wrote the statement for a `table`, a mistake in it is an `InputError` that names the table.
+        With `table`, the statement or its rows are a user's: a mistake in it is an `InputError` that names the
+        table, and times may come as ISO text.
         """
         options = {"stream_results": True, "no_parameters": isinstance(statement, str)}
         with self._translating("read", table):
-            if isinstance(statement, str):
-                result = self.connection.exec_driver_sql(statement, execution_options=options)
-            else:
-                result = self.connection.execute(statement, execution_options=options)
+            with nullcontext() if table is None else self._dialect.lenient(self.connection):
+                if isinstance(statement, str):
+                    result = self.connection.exec_driver_sql(statement, execution_options=options)
+                else:
+                    result = self.connection.execute(statement, execution_options=options)
             with result:
                 if not result.returns_rows:
                     raise InputError([Fault("the mapping's query is not one that returns rows", table)])
-                names, rows = list(result.keys()), result.fetchmany(BATCH_ROWS)
-                yield _frame(names, rows)
-                while rows := result.fetchmany(BATCH_ROWS):
-                    yield _frame(names, rows)
+                yield next_batch(result, BATCH_ROWS)
+                while len(batch := next_batch(result, BATCH_ROWS)):
+                    yield batch
 
     def insert_frame(self, table: sa.Table, frame: pd.DataFrame) -> None:
         """In bulk, with COPY on PostgreSQL. Empty text becomes NULL where the column allows it."""
@@ -182,25 +172,3 @@ class Database:
             if cause is Cause.STATEMENT and table is not None:
                 raise InputError([Fault(f"the query failed: {reason}", table)]) from None
             raise AccessError(f"cannot {doing} {self.location}: {reason}", passing=cause is Cause.PASSING) from None
-
-
-def _parsed(location: Location, text: str) -> sa.URL:
-    try:
-        url = sa.make_url(text)
-        # People paste passwords that hold "@". Read as part of the host, they would show in errors.
-        while "@" in (url.host or "") + (url.database or "") and url.password is not None:
-            text = text.replace("@", "%40", 1)
-            url = sa.make_url(text)
-    except (sa.exc.ArgumentError, ValueError):
-        raise InputError(f"{location} is not a database URL such as postgresql://user@host:5432/name") from None
-    url = url.set(drivername=url.drivername.lower())
-    if url.get_backend_name() not in _DIALECTS:
-        raise InputError(f"{location} is none of SQLite, PostgreSQL and MariaDB")
-    return url
-
-
-def _frame(names: list[str], rows: Sequence[Sequence[object]]) -> pd.DataFrame:
-    cells = np.empty((len(names), len(rows)), object)
-    for number, column in enumerate(zip(*rows, strict=True)):
-        cells[number] = np.fromiter(column, object, len(rows))
-    return pd.DataFrame(cells.T, columns=names, dtype=object, copy=False)

@@ -1,7 +1,7 @@
 """What differs between database products."""
 
 from abc import ABC, abstractmethod
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, nullcontext
 from enum import Enum, auto
 
 import pandas as pd
@@ -49,6 +49,10 @@ class Dialect(ABC):
     def hold_schema(self, connection: sa.Connection) -> None:
         """Likewise for whoever else is migrating."""
         return
+
+    def lenient(self, connection: sa.Connection) -> AbstractContextManager[None]:
+        """Cursors opened inside give times as text: `infinity` is then a fault of its row, not of the query."""
+        return nullcontext()
 
     def message(self, error: BaseException) -> str:
         return str(error)

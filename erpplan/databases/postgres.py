@@ -2,15 +2,14 @@
 
 import math
 import re
-from contextlib import suppress
-from datetime import date, datetime
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import pandas as pd
 import psycopg
 import sqlalchemy as sa
-from psycopg.abc import Buffer
-from psycopg.adapt import Loader
+from psycopg.types.string import TextLoader
 
 from erpplan.databases.cells import driver_column, driver_rows, exact_text
 from erpplan.databases.dialect import LOCK_PATIENCE, LONGEST_CONNECT, Cause, ServerDialect
@@ -25,26 +24,7 @@ _STATEMENT_STATES = ("0A", "21", "22", "25006", "3F", "42")
 _NO_RIGHTS = "42501"
 _ESCAPES = str.maketrans({"\\": "\\\\", "\t": "\\t", "\n": "\\n", "\r": "\\r"})
 _NEEDS_ESCAPE = re.compile(r"[\\\t\n\r]")
-
-
-class _Moments(Loader):
-    """Leaves `infinity` or the year 20271 as text: a fault of its row, and not of the whole query."""
-
-    parse: Any = datetime.fromisoformat
-
-    def load(self, data: Buffer) -> object:
-        text = str(data, "ascii")
-        try:
-            return self.parse(text)
-        except ValueError:
-            return text
-
-
-class _Dates(_Moments):
-    parse = date.fromisoformat
-
-
-_LENIENT_LOADERS = {"date": _Dates, "timestamp": _Moments, "timestamptz": _Moments}
+_TIME_TYPES = ("date", "timestamp", "timestamptz")
 
 
 class Postgres(ServerDialect):
@@ -67,10 +47,20 @@ class Postgres(ServerDialect):
             " SET extra_float_digits = 1; SET cursor_tuple_fraction = 1; SET tcp_keepalives_idle = 30"
         )
         connection.commit()
-        driver: Any = connection.connection.driver_connection
-        for name, loader in _LENIENT_LOADERS.items():
-            driver.adapters.register_loader(name, loader)
         return connection
+
+    @contextmanager
+    def lenient(self, connection: sa.Connection) -> Iterator[None]:
+        driver: Any = connection.connection.driver_connection
+        adapters, text = driver.adapters, psycopg.pq.Format.TEXT
+        usual = {name: adapters.get_loader(adapters.types[name].oid, text) for name in _TIME_TYPES}
+        for name in usual:
+            adapters.register_loader(name, TextLoader)
+        try:
+            yield
+        finally:
+            for name, loader in usual.items():
+                adapters.register_loader(name, loader)
 
     def begin(self, connection: sa.Connection, *, write: bool) -> None:
         level = "READ COMMITTED" if write else "REPEATABLE READ, READ ONLY"

@@ -3,6 +3,7 @@
 from collections.abc import Collection
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from erpplan.decimals import without_residue
@@ -52,8 +53,7 @@ def store_changes(book: OrderBook, changes: Changes, run: Run, lines: pd.DataFra
 
 def refresh_lines(book: OrderBook, lines: pd.DataFrame, stored: pd.DataFrame) -> None:
     """Rewrite those orders of `lines` that differ from the `stored` ones."""
-    new, old = _fingerprints(lines), _fingerprints(stored[stored["order_id"].isin(lines["order_id"].unique())])
-    moved = lines[lines["order_id"].isin([order for order, mark in new.items() if old.get(order) != mark])]
+    moved = lines[lines["order_id"].isin(_differing(lines, stored))]
     if not moved.empty:
         book.storage.update_orders(_headers(moved)[["order_id", "order_date", "total"]])
         book.storage.replace_lines(moved)
@@ -71,6 +71,20 @@ def _headers(lines: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def _fingerprints(lines: pd.DataFrame) -> dict[object, int]:
-    comparable = lines[list(LINE_COLUMNS)].assign(order_date=lines["order_date"].dt.normalize())
-    return dict(pd.util.hash_pandas_object(comparable, index=False).groupby(lines["order_id"]).sum().items())
+def _differing(lines: pd.DataFrame, stored: pd.DataFrame) -> set[str]:
+    """The orders whose lines, taken in turn, are not the same in both."""
+    lengths, stored_lengths = (frame["order_id"].value_counts() for frame in (lines, stored))
+    alike = lengths.index[lengths == stored_lengths.reindex(lengths.index)]
+    new, old = (_by_order(frame, alike) for frame in (lines, stored))
+    differs = np.zeros(len(new), bool)
+    for name in LINE_COLUMNS:
+        ours, theirs = np.asarray(new[name]), np.asarray(old[name])
+        unequal = np.flatnonzero(ours != theirs)
+        differs[unequal[~(pd.isna(ours[unequal]) & pd.isna(theirs[unequal]))]] = True
+    return {*lengths.index.difference(alike), *new["order_id"][differs].tolist()}
+
+
+def _by_order(lines: pd.DataFrame, orders: pd.Index) -> pd.DataFrame:
+    number = orders.get_indexer(pd.Index(lines["order_id"]))
+    rows_in_turn = np.argsort(number, kind="stable")[(number < 0).sum() :]
+    return lines.assign(order_date=lines["order_date"].dt.normalize()).iloc[rows_in_turn]

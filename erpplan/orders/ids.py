@@ -1,12 +1,14 @@
 """Order ids follow from an order's content, so an unchanged order has the same id in every run and database."""
 
 from base64 import b32encode
-from collections import defaultdict
-from collections.abc import Container
+from collections.abc import Container, Iterator
 from hashlib import blake2b
-from itertools import count
+from itertools import count, pairwise
 
+import numpy as np
 import pandas as pd
+
+from erpplan.arrays import Ints
 
 ID_PREFIX = "EP"
 _CONTENT = ["site", "supplier", "item", "offer", "quantity", "stock_quantity", "unit_price", "currency", "fund"]
@@ -14,19 +16,31 @@ _CONTENT = ["site", "supplier", "item", "offer", "quantity", "stock_quantity", "
 
 def with_order_ids(lines: pd.DataFrame, problem: str, taken: Container[str] = ()) -> pd.DataFrame:
     """Give each order its id, and sort the lines. `taken` are the ids of orders that are no longer proposed."""
-    days = lines["delivery_date"].to_numpy().astype("datetime64[D]").astype(str).tolist()
-    contents = zip(days, *(lines[name].tolist() for name in (*_CONTENT, "requisition")), strict=True)
-    orders = defaultdict(list)
-    for order, content in zip(lines["order_id"].tolist(), contents, strict=True):
-        orders[order].append(content)
-    ids = {}
-    for order, content_of_lines in orders.items():
-        prefix, text = f"{ID_PREFIX}{content_of_lines[0][0][2:].replace('-', '')}", repr(sorted(content_of_lines))
-        candidates = (f"{prefix}-{_digest(f'{problem} {attempt} {text}')}" for attempt in count())
-        ids[order] = next(candidate for candidate in candidates if candidate not in taken)
-    named = lines.assign(order_id=lines["order_id"].map(ids).astype("str"))
+    order, _ = pd.factorize(lines["order_id"])
+    ids = []
+    for day, content in _contents(lines, order):
+        prefix = f"{ID_PREFIX}{day[2:].replace('-', '')}"
+        candidates = (f"{prefix}-{_digest(f'{problem} {attempt} {content}')}" for attempt in count())
+        ids.append(next(candidate for candidate in candidates if candidate not in taken))
+    named = lines.assign(order_id=pd.array(ids, dtype="str").take(order))
     order_of_rows = ["site", "order_date", "supplier", "delivery_date", "order_id", "item", "requisition", "offer"]
     return named.sort_values(order_of_rows, ignore_index=True)
+
+
+def _contents(lines: pd.DataFrame, order: Ints) -> Iterator[tuple[str, str]]:
+    """Each order's day, and its sorted lines as text. Stored ids depend on this text, so it must never change."""
+    day, dates = pd.factorize(lines["delivery_date"].dt.normalize(), sort=True)
+    days = [moment.date().isoformat() for moment in dates]
+    columns = [(day, days)]
+    for name in (*_CONTENT, "requisition"):
+        codes, distinct = pd.factorize(lines[name], sort=True, use_na_sentinel=False)
+        columns.append((codes, distinct.tolist()))
+    in_turn = np.lexsort([*(codes for codes, _ in reversed(columns)), order])
+    cells = (np.array(list(map(repr, values)), object)[codes[in_turn]].tolist() for codes, values in columns)
+    texts = list(map(", ".join, zip(*cells, strict=True)))
+    edges = np.append(0, np.cumsum(np.bincount(order)))
+    for first_day, (start, end) in zip(day[in_turn[edges[:-1]]].tolist(), pairwise(edges.tolist()), strict=True):
+        yield days[first_day], f"[({'), ('.join(texts[start:end])})]"
 
 
 def _digest(text: str) -> str:

@@ -16,6 +16,7 @@ def with_kept_lines(
     """Each kept line joins the order of its supplier and day, so an order that is as it was gets its id again."""
     both = pd.concat([lines, kept], ignore_index=True)
     orders = both.assign(day=both["delivery_date"].dt.normalize()).groupby(_ORDER_KEY)
-    earliest = orders["order_date"].transform("min").clip(lower=pd.Timestamp(as_of))
+    earliest = orders["order_date"].transform("min")
+    earliest = earliest.mask(earliest < pd.Timestamp(as_of), pd.Timestamp(as_of))
     placed = earliest.where(earliest <= both["delivery_date"], both["order_date"])
     return with_order_ids(both.assign(order_id=orders.ngroup().astype("str"), order_date=placed), problem, taken)

@@ -201,7 +201,8 @@ def _plan(planner: Planner, case: Case, history: History) -> Result:
     kept = history.proposed[skipped]
     committed = pd.concat([history.committed, kept.assign(is_supply=False, is_charged=True)], ignore_index=True)
     result = planner.plan(case, replace(history, committed=committed, proposed=history.proposed[~skipped]))
-    return replace(result, lines=with_kept_lines(result.lines, kept, case.problem, result.as_of, history.taken_ids))
+    lines = with_kept_lines(result.lines, kept, case.problem, result.as_of, history.taken_ids)
+    return replace(result, lines=lines, _earlier=history.proposed)
 
 
 def _still_good(lines: pd.DataFrame, before: Standing, current: Standing, *, lenient: bool) -> bool:

@@ -62,8 +62,11 @@ def test_nan_and_infinity_are_faults_and_not_empty_cells(postgres_url):
 @pytest.mark.parametrize("statement", ["select nothing from parts", "delete from parts", "drop table parts"])
 def test_a_wrong_or_writing_query_is_bad_input(database_url, statement):
     execute(database_url, "create table parts (item text)", "insert into parts values ('A')")
-    with pytest.raises(InputError, match="items: the query failed"):
-        read(database_url, items={"query": statement})
+    with pytest.raises(InputError, match="items: the query failed") as raised:
+        read(
+            database_url, items={"query": statement}, stock={"query": "select 1"}, demand={"query": "select * from no"}
+        )
+    assert [fault.table for fault in raised.value.faults] == ["items", "demand"]
     assert query(database_url, "select * from parts") == [("A",)]
 
 

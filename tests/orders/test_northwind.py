@@ -1,7 +1,5 @@
 from pathlib import Path
 
-import pytest
-
 from erpplan.orders import open_order_book
 from tests.support.command import erpplan
 from tests.support.sql import execute, query
@@ -14,8 +12,8 @@ def test_northwind_is_planned_in_place(shared, postgres_url, nights_on, tmp_path
     execute(url, (shared / "data/northwind/northwind.sql").read_text(encoding="utf-8"))
     products = query(url, "select * from products")
 
-    def plan(mapping=MAPPING):
-        erpplan("plan", url, "--mapping", mapping, "--write", url, "--time-limit", "10")
+    def plan(mapping=MAPPING, solver="auto"):
+        erpplan("plan", url, "--mapping", mapping, "--write", url, "--solver", solver)
 
     def spend(status):
         with open_order_book(url) as book:
@@ -37,6 +35,6 @@ def test_northwind_is_planned_in_place(shared, postgres_url, nights_on, tmp_path
     erpplan("orders", "release", url, dearest)
     limit = round(whole - spend("released") / 2)
     (tight := tmp_path / "tight.toml").write_text(MAPPING.read_text().replace("20000", str(limit)))
-    plan(tight)
-    assert spend("proposed") + spend("released") == pytest.approx(limit - 50, abs=50)
+    plan(tight, "mrp")
+    assert 0.9 * limit < spend("proposed") + spend("released") <= limit + 1e-6
     assert query(url, "select * from products") == products

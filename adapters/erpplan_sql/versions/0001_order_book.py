@@ -12,7 +12,7 @@ down_revision = None
 ID = sa.Text().with_variant(sa.String(191), "mysql", "mariadb")
 TEXT = sa.Text()
 LONG_TEXT = sa.Text().with_variant(mysql.LONGTEXT(), "mysql", "mariadb")
-NUMBER = sa.Double().with_variant(sa.Numeric(), "postgresql")
+NUMBER: sa.types.TypeEngine[Any] = sa.Double().with_variant(sa.Numeric(), "postgresql")
 DATE = sa.Date()
 MOMENT = sa.DateTime().with_variant(mysql.DATETIME(fsp=6), "mysql", "mariadb")
 OPTIONS: dict[str, Any] = {

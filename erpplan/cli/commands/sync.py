@@ -2,14 +2,14 @@
 
 from dataclasses import astuple
 from enum import StrEnum
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, cast
 
 import typer
 
 from erpplan.cli.parameters import MappingFile, SettingPairs, Source, Target, parse_pairs
 
 if TYPE_CHECKING:
-    from erpplan.syncing.sync import Synced
+    from erpplan.syncing.sync import Part, Synced
 
 
 class Only(StrEnum):
@@ -39,7 +39,7 @@ def sync(
     rules = load_mapping(mapping)
     rules = rules.model_copy(update={"settings": {**rules.settings, **parse_pairs("--set", settings)}})
     with shown_progress() as progress:
-        part = None if only is None else only.value
+        part = cast("Part | None", only)
         done = run(installed(), Location(source), Location(target), rules, progress, only=part, dry_run=dry_run)
     print(_counts_text(done))
     print(f"Dry run: {Location(target)} is as it was" if dry_run else f"Written to {Location(target)}")
