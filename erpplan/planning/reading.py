@@ -62,13 +62,19 @@ def read_raw(
     for request in requests:
         groups.setdefault(TABLES[request.table].group if request.table in TABLES else "tables", []).append(request)
     raw: dict[str, pd.DataFrame] = {}
+    faults: list[Fault] = []
     encoding = _encoding(None, settings)
     for group, wanted in groups.items():
         if read := adapter.hook(f"erpplan_read_{group}") or adapter.hook("erpplan_read_tables"):
             wanted = [replace(request, encoding=request.encoding or encoding) for request in wanted]
-            raw |= read(snapshot=snapshot, requests=wanted) or {}
+            try:
+                raw |= read(snapshot=snapshot, requests=wanted) or {}
+            except InputError as error:
+                faults += error.faults
         if group == "settings" and "settings" in raw and origin_of(raw["settings"]).file:
             encoding = _encoding(raw["settings"], settings)
+    if faults:
+        raise InputError(dict.fromkeys(faults))
     if raw and len(groups) > 1 and (list_tables := adapter.hook("erpplan_list_tables")):
         name, frame = next(iter(raw.items()))
         asked = {key_of(request.source) for request in requests}

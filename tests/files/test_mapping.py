@@ -124,6 +124,11 @@ def test_lookups_filters_and_parts_work_on_a_database_too(tmp_path):
     assert rows(tables["stock"], "item", "quantity") == [["1", 12.34], ["2", 7]]
 
 
+def test_queries_that_cannot_run_are_listed_together(tmp_path):
+    mapping = mapping_of(tmp_path, '[tables.items]\nquery = "select 1"\n[tables.offers]\nquery = "select 2"')
+    assert [fault.table for fault in faults_at(folder_of(tmp_path), mapping)] == ["items", "offers"]
+
+
 def test_parts_keep_their_own_formats_and_row_numbers(tmp_path):
     mapping = mapping_of(
         tmp_path, '[tables.items]\n[[tables.stock]]\nsource = "north"\n[[tables.stock]]\nsource = "south"'
