@@ -29,8 +29,8 @@ class Snapshot:
         self.taken_at: datetime = row.taken_at
         self._key: int = row.snapshot_id
         self._as_of: date = row.as_of
-        sizes = sa.select(CONTENTS.c["table_name", "row_count"]).where(CONTENTS.c.snapshot_id == self._key)
-        self._sizes: dict[str, int] = dict(database.connection.execute(sizes).tuples().all())
+        sizes = sa.select(CONTENTS.c.table_name, CONTENTS.c.row_count).where(CONTENTS.c.snapshot_id == self._key)
+        self._sizes: dict[str, int] = dict(database.connection.execute(sizes).all())
 
     def read(self, request: TableRequest) -> pd.DataFrame | None:
         if request.query is not None:

@@ -61,7 +61,7 @@ def list_snapshots(database: Database) -> pd.DataFrame:
     key = SNAPSHOTS.c.snapshot_id
     rows = sa.select(sa.func.coalesce(sa.func.sum(CONTENTS.c.row_count), 0)).where(CONTENTS.c.snapshot_id == key)
     plans = sa.select(sa.func.count()).where(PLANS.c.snapshot_id == key)
-    query = sa.select(SNAPSHOTS.c["name", "taken_at", "as_of"], rows.label("rows"), plans.label("plans")).order_by(key)
+    query = sa.select(*SNAPSHOTS.c["name", "taken_at", "as_of"], rows.label("rows"), plans.label("plans")).order_by(key)
     with database.reading():
         return database.read_frame(query)
 
@@ -69,7 +69,7 @@ def list_snapshots(database: Database) -> pd.DataFrame:
 def remove_snapshots(database: Database, names: Collection[str]) -> None:
     with database.writing() as connection:
         database.hold(SNAPSHOTS)
-        for name, key in connection.execute(sa.select(SNAPSHOTS.c["name", "snapshot_id"])).all():
+        for name, key in connection.execute(sa.select(SNAPSHOTS.c.name, SNAPSHOTS.c.snapshot_id)).all():
             if name in names:
                 runs = sa.select(PLANS.c.run_id).where(PLANS.c.snapshot_id == key)
                 for table in reversed(METADATA.sorted_tables):

@@ -14,7 +14,7 @@ _SUPPLIERS = [
 _LEAD_DAYS = {"CAMPUS": 2, "LABCO": 10, "BYTE": 5, "TOOLS": 3, "DEPOT": 14}
 _FUNDS = {"SCIENCE": 8000, "LIBRARY": 5500, "WORKSHOP": 5500}
 # Item, name, the pack that it is sold in, and each supplier's price for one.
-_CATALOGUE = [
+_CATALOGUE: list[tuple[str, str, int, dict[str, float]]] = [
     ("MICROSCOPE", "Student microscope", 1, {"LABCO": 385, "DEPOT": 349}),
     ("BALANCE", "Precision balance", 1, {"LABCO": 610, "DEPOT": 655}),
     ("CENTRIFUGE", "Benchtop centrifuge", 1, {"LABCO": 2150}),

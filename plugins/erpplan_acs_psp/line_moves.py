@@ -6,7 +6,7 @@ from erpplan.problems.budget import UNFILLED, Fund
 from erpplan.toolkit import Ints, kernel
 from erpplan_acs_psp.basket import SPEND, Basket, cheapest_way, improves, put, saving, take_out
 
-NO_SUPPLIER = np.int64(-1)
+NO_SUPPLIER = -1
 NEAR_MARGIN = 24
 """A swap looks at this many of the worst lines, and as many of the best requisitions left out."""
 

@@ -17,7 +17,7 @@ FORCED = 8
 @kernel
 def improve(fund: Fund, basket: Basket, trial: Basket, ranking: Ints, random: np.random.Generator) -> None:
     """Go round the moves from a random one until none helps."""
-    _mend(fund, basket, ranking, NO_SUPPLIER, np.int64(UNFILLED))
+    _mend(fund, basket, ranking, NO_SUPPLIER, UNFILLED)
     suppliers = len(fund.order_cost)
     moves = suppliers + FORCED
     move, failures = int(random.random() * moves), 0

@@ -3,13 +3,19 @@
 from erpplan import SolveContext
 from erpplan.problems.budget import Budget
 
-SHARE_FOR_PROOF = 0.8
+EXACT = {"budget_method": "knapsack"}
+STAGES: tuple[tuple[str, dict[str, str], float], ...] = (
+    ("mip", EXACT, 0.4),
+    ("acs-psp", {}, 0.25),
+    ("mip", EXACT, 1.0),
+)
+"""Each solver with its options and its share of the time that is left."""
 
 
 def solve(problem: Budget, context: SolveContext) -> None:
-    """The exact search closes most funds in milliseconds. The colony gets a turn only if it does not."""
-    solvers = context.solvers()
-    if "mip" in solvers:
-        context.run("mip", seconds=SHARE_FOR_PROOF * context.time_left, options={"budget_method": "knapsack"})
-    if "acs-psp" in solvers and not context.should_stop():
-        context.run("acs-psp")
+    """The exact search closes most funds in milliseconds. If it does not, the colony gives it a better start."""
+    installed = context.solvers()
+    for stage, (solver, options, share) in enumerate(STAGES):
+        # The first stage runs even on a proven start, since an equal plan may spend less.
+        if solver in installed and not (stage and context.should_stop()):
+            context.run(solver, seconds=share * context.time_left, options=options)

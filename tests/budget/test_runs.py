@@ -2,8 +2,10 @@
 
 import pandas as pd
 import pytest
+from typer.testing import CliRunner
 
 from erpplan import Location
+from erpplan.cli.app import build_app
 from erpplan.orders import open_order_book
 from erpplan.planning.job import Job, run_job
 from erpplan.planning.request import Request
@@ -12,7 +14,11 @@ from erpplan.solving.progress import Progress
 from erpplan.tables import SourceMapping
 from tests.support.budgets import office
 from tests.support.cases import write_folder
-from tests.support.command import erpplan
+
+
+@pytest.fixture(autouse=True)
+def in_this_process(monkeypatch):
+    monkeypatch.setenv("ERPPLAN_ISOLATION", "off")
 
 
 def run(folder, target, **tables):
@@ -23,7 +29,8 @@ def run(folder, target, **tables):
 @pytest.mark.parametrize("cost_weight", [0, 5])
 def test_the_frontier_shows_what_more_or_less_money_buys(tmp_path, cost_weight):
     source = write_folder(tmp_path / "case", office())
-    erpplan("plan", source, "--frontier", "--set", f"cost_weight={cost_weight}", "--out", tmp_path / "out")
+    arguments = ["plan", source, "--frontier", "--set", f"cost_weight={cost_weight}", "--out", tmp_path / "out"]
+    CliRunner().invoke(build_app(), list(map(str, arguments)), catch_exceptions=False)
     points = pd.read_csv(tmp_path / "out/frontier.csv")
     assert points["amount"].tolist() == points["percent"].tolist() == list(range(10, 151, 10))
     assert (points["fill"] * 7).round(6).tolist() == [0] * 4 + [3] * 5 + [4] + [5] * 4 + [7]

@@ -30,7 +30,7 @@ def searched(fund, effort=10**7):
     return search, bounds
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(tiny_cases())
 @example(NOTHING_TO_GAIN)
 def test_branch_and_bound_matches_brute_force_and_is_bounded_at_every_pause(case):

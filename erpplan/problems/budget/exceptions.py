@@ -19,8 +19,16 @@ def find_exceptions(problem: Budget, lines: Fills) -> pd.DataFrame:
     # Up to the next cent: a fund that is given this much more can pay.
     lacking = np.ceil((extra - left - residue(funds.amount[fund]) / 2) * 100) / 100
     offered = np.isin(item, offers.item[valid_today(offers)])
-    facts = (funds.name[fund], funds.amount[fund], left, extra, lacking, offered)
-    reasons = (_reason(*row, problem.cost_weight > 0) for row in zip(*(each.tolist() for each in facts), strict=True))
+    facts = (
+        funds.name[fund],
+        funds.amount[fund],
+        left,
+        extra,
+        lacking,
+        offered,
+        np.full(len(fund), problem.cost_weight > 0),
+    )
+    reasons = (_reason(*row) for row in zip(*(each.tolist() for each in facts), strict=True))
     return rows(
         EXCEPTION_COLUMNS,
         kind=np.where(np.isinf(extra), "no_offer", "unfilled"),
