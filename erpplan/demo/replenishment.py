@@ -52,7 +52,7 @@ def tables(today: date) -> dict[str, pd.DataFrame]:
                 {"item": item, "due_date": due, "quantity": quantity, "reference": f"WO-{1000 + len(demand)}"}
             )
     late = {"item": _LATE_ORDER, "due_date": today - timedelta(2), "quantity": 40, "reference": "PO-2291"}
-    settings = {"as_of": today.isoformat(), "horizon_days": 7 * WEEKS, "currency": "EUR", "holding_rate": 0.3}
+    settings = {"as_of": today.isoformat(), "horizon_days": 7 * WEEKS, "currency": "EUR", "gap": 0.001}
     return {
         "settings": pd.DataFrame({"name": list(settings), "value": [str(value) for value in settings.values()]}),
         "items": pd.DataFrame(items),

@@ -74,6 +74,8 @@ class Planner:
         self._warnings = []
         self._progress.stage(f"building the {case.problem} problem")
         with clock.pausing_for_compilation(self._progress.compiling), clock.catching_interrupts():
+            with clock.paused():
+                kind_of(case.problem).prepare()
             kinds = build_sites(case, history.committed)
             for text in (*case.tables.warnings, *(text for kind in kinds.values() for text in kind.warnings)):
                 self._warn(text)

@@ -74,6 +74,10 @@ class Kind(ABC, Generic[Model, Decisions]):
         """Rows beyond the horizon, by table."""
 
     @classmethod
+    def prepare(cls) -> None:
+        """Load what the plain rule needs. Runs before the clock starts."""
+
+    @classmethod
     def sites(cls, tables: Tables) -> list[str]:
         """Only stock is kept by site, so other problems plan the default site or the only one."""
         return tables.sites if len(tables.sites) == 1 else [""]

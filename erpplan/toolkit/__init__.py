@@ -6,7 +6,8 @@ from erpplan.problems.replenishment.recombine import linked_groups, recombine
 from erpplan.toolkit.deliveries import Deliveries
 from erpplan.toolkit.exact.couplings import highest_volumes
 from erpplan.toolkit.exact.model import ReplenishmentModel
-from erpplan.toolkit.exact.neighbourhoods import search_neighbourhoods, solve_part, solve_whole, try_report
+from erpplan.toolkit.exact.neighbourhoods import search_neighbourhoods
+from erpplan.toolkit.exact.solving import solve_part, solve_whole, try_report
 from erpplan.toolkit.linear_model import LinearModel, MipResult, solve_mip
 from erpplan.toolkit.lot_sizing.arrays import Prices, Schedules
 from erpplan.toolkit.lot_sizing.order_search import OrderSearch

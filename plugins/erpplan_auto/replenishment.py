@@ -8,6 +8,7 @@ from erpplan.toolkit import search_neighbourhoods
 from erpplan_auto.order_days import on_cheapest_days
 from erpplan_auto.parts import independent_parts, solve_parts
 
+FEW_SLOTS = 120
 MOST_SLOTS_FOR_MIP = 5_000
 MOST_SLOTS_FOR_A_MASTER_WITH_ORDERS = 60_000
 GAP_WORTH_A_HEURISTIC = 0.003
@@ -33,6 +34,8 @@ def _solve_connected(problem: Replenishment, context: SolveContext) -> str | Non
         if solver in installed and not context.should_stop():
             outcomes.append(context.run(solver, seconds=share * (context.time_left - reserve), workers=workers))
 
+    if slots <= FEW_SLOTS:
+        run("mip", 0.3)
     if has_orders or not has_caps:
         # Under caps it only prepares the ground for the master LP, unless that would be too large.
         run("lagrange", 1.0 if is_huge else 0.25 if has_caps else 0.8)

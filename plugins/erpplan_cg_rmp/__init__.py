@@ -38,6 +38,12 @@ class ColumnGeneration(_Decomposition):
     summary = "Column generation (Gao, Li, Wang and Yu): for many items under tight limits or storage."
     Options = ColumnOptions
 
+    def prepare(self, problem_name: str) -> None:
+        from erpplan_cg_rmp.setups.search import compile_annealing
+
+        super().prepare(problem_name)
+        compile_annealing()
+
     def solve(self, problem: Replenishment, context: SolveContext) -> None:
         from erpplan_cg_rmp.column_generation import solve
 

@@ -14,7 +14,7 @@ from erpplan_cg_rmp.relaxation import Duals, Relaxation
 
 FIRST_STEP, LAST_STEP = 0.4, 0.003
 COOLING = 0.88
-STEPS_BETWEEN_ROW_UPDATES = 3
+MOST_ROW_UPDATES = 24
 MOST_STEPS = 120
 COLUMNS_FOR_AN_ITEM = 16
 LEAST_SHARE = 1e-5
@@ -84,18 +84,19 @@ class Ascent:
         columns = Columns(item_start, pool.places.indptr.astype(np.int64), place, order[place])
         has_rows = relaxation.couplings.count > 0
         steps = int(np.clip(1.5 / self.step, 6, MOST_STEPS))
-        stride = (STEPS_BETWEEN_ROW_UPDATES if relaxation.has_orders else 1) if has_rows else steps // 3
-        batches = steps // stride
+        batches = min(MOST_ROW_UPDATES, steps // (2 if relaxation.has_orders else 1)) if has_rows else 3
         # The pool is only a good model of the items near where they were priced.
         reach = self._row_scale()
         lowest = self._rows / 3 * (self._rows > reach / 30)
         highest = np.minimum(self._rows + 2 * reach, relaxation.couplings.highest_dual)
+        by_account, by_place = pool.accounts.T.tocsr(), pool.places.T
         means = [np.zeros(len(array)) for array in (pool.item, self._rows, self._shares)]
         for _ in range(batches):
             values, order_prices = pool.values(self._rows, *self.service), relaxation.order_prices(self._rows)
-            chosen = _share_out(columns, values, self._shares, order, order_prices, self.step, stride)
+            chosen = _share_out(columns, values, self._shares, order, order_prices, self.step, steps // batches)
             if has_rows:
-                self._rows = np.clip(self._rows + self._row_step(self._excess(chosen)), lowest, highest)
+                excess = self._excess(by_account @ chosen, by_place @ chosen)
+                self._rows = np.clip(self._rows + self._row_step(excess), lowest, highest)
             for mean, latest in zip(means, (chosen, self._rows, self._shares), strict=True):
                 mean += latest / batches
         return means
@@ -110,12 +111,11 @@ class Ascent:
         mean = (sum_by(group, self._rows, len(group)) / np.maximum(1, np.bincount(group, minlength=len(group))))[group]
         return self._rows + 0.3 * mean + 1e-3 * self.typical
 
-    def _excess(self, chosen: Floats) -> Floats:
-        relaxation, pool, couplings = self.relaxation, self.relaxation.pool, self.relaxation.couplings
-        used = chosen @ pool.accounts
-        if relaxation.has_orders:
-            paid = self._shares * (chosen @ pool.places)
-            used += self._order_accounts @ sum_by(relaxation.deliveries.place_order, paid, len(self.openness))
+    def _excess(self, used: Floats, places: Floats) -> Floats:
+        """By row, from the use of each account and of each place."""
+        couplings, order = self.relaxation.couplings, self.relaxation.deliveries.place_order
+        if self.relaxation.has_orders:
+            used = used + self._order_accounts @ sum_by(order, self._shares * places, len(self.openness))
         return couplings.rows @ used + couplings.best_claims(self._rows)[0]
 
     def _row_step(self, excess: Floats) -> Floats:

@@ -18,15 +18,19 @@ RESCALINGS, RESCALE = 8, 4.0
 ROUNDS_AT_A_SCALE = 4
 
 
-def in_both_regimes(problem: Replenishment, context: SolveContext, work: Callable[[Ascent], None]) -> None:
-    """Hand `work` an ascent that requires ideal service; if that is not reached, one that may fall short."""
+def in_both_regimes(problem: Replenishment, context: SolveContext, work: Callable[[Ascent], None]) -> Relaxation | None:
+    """Hand `work` an ascent that requires ideal service; if that is not reached, one that may fall short.
+
+    Returns the relaxation, if ideal service was reached.
+    """
     deliveries = Deliveries.of(problem)
     if not len(deliveries.offer):
         context.report_bound(context.report(deliveries.purchases(np.zeros(0))).objective)
-        return
-    work(Ascent(Relaxation(deliveries, context)))
+        return None
+    strict = Relaxation(deliveries, context)
+    work(Ascent(strict))
     if deliveries.serves_ideally(context.best_evaluation) or context.should_stop():
-        return
+        return strict
     context.progress("limits force a shortage; finding the least")
     ascent = Ascent(Relaxation(Deliveries.of(problem, more_days=True), context, may_fall_short=True))
     deficit = DEFICIT_OVER_COST * _dearest_unit(ascent.relaxation.deliveries) / RESCALE**RESCALINGS
@@ -37,9 +41,10 @@ def in_both_regimes(problem: Replenishment, context: SolveContext, work: Callabl
         ascent.step = FIRST_STEP
         ascent.round()
         if context.should_stop():
-            return
+            return None
     work(ascent)
     _bound_cost(ascent)
+    return None
 
 
 def climb(ascent: Ascent, *, until_step: float, seconds: float) -> bool:

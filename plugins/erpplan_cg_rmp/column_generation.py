@@ -11,15 +11,17 @@ from erpplan_cg_rmp.generation import generate_columns
 from erpplan_cg_rmp.integer import branch_on_support, round_columns
 from erpplan_cg_rmp.ordering import plan_orders
 from erpplan_cg_rmp.rebates import branch_on_tiers
+from erpplan_cg_rmp.setups.search import anneal_setups, suits
 
-WARM_STEP = 0.006
+WARM_STEP, WARM_STEP_WITH_ORDERS = 0.06, 0.005
 """The master takes over from the ascent at this step. Started cold, its duals swing for hundreds of rounds."""
+MANY_PLACES = 500
 
 
 def solve(problem: Replenishment, context: SolveContext) -> None:
-    in_both_regimes(problem, context, _work)
+    relaxation = in_both_regimes(problem, context, _work)
     context.progress("searching neighbourhoods")
-    search_neighbourhoods(problem, context, workers=context.workers)
+    search_neighbourhoods(problem, context, workers=context.workers, guide=relaxation and relaxation.guide())
 
 
 def _work(ascent: Ascent) -> None:
@@ -27,7 +29,12 @@ def _work(ascent: Ascent) -> None:
     problem = relaxation.deliveries.problem
     context.progress("generating columns")
     deadline = context.elapsed + options.master_share * context.time_left
-    if not climb(ascent, until_step=WARM_STEP, seconds=options.master_share * context.time_left / 2):
+    is_wide = relaxation.has_orders and len(ascent.duals.places) > MANY_PLACES
+    if not climb(
+        ascent,
+        until_step=WARM_STEP_WITH_ORDERS if is_wide else WARM_STEP,
+        seconds=options.master_share * context.time_left / 2,
+    ):
         return
     generated = generate_columns(ascent, options.smoothing, (deadline - context.elapsed) / 2)
     context.note("columns", len(relaxation.pool.item))
@@ -41,4 +48,9 @@ def _work(ascent: Ascent) -> None:
         chosen = round_columns(problem, master, solution, 0 if relaxation.has_orders else context.time_left / 10)
         relaxation.report_bound()
         branch_on_tiers(relaxation, context.time_left / 2)
-        branch_on_support(problem, relaxation, solution.weight, solution.duals, chosen, context.time_left / 3)
+        anneals = suits(relaxation.deliveries) and not relaxation.sizer.may_fall_short
+        seconds = context.time_left * (0.05 if anneals else 0.4)
+        branch_on_support(problem, relaxation, solution.weight, solution.duals, chosen, seconds)
+        if anneals and not context.should_stop():
+            context.progress("annealing set-ups")
+            anneal_setups(relaxation, 0.97 * context.time_left)

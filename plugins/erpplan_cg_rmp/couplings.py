@@ -31,6 +31,7 @@ class Couplings:
         self.count = self.hard_count + len(self.rebating)
         sign = np.where(row < self.hard_count, 1.0, -1.0)
         self.rows = sparse.csr_array((sign, (row, account)), shape=(self.count, self.account_count))
+        self._columns = self.rows.T.tocsr()
         known = (
             (items.volume[:, None] * (items.projected + items.demand)).sum(axis=0) if len(capped) else np.zeros(days)
         )
@@ -79,10 +80,18 @@ class Couplings:
         account = SPEND * self._deliveries.problem.days + day
         return sparse.csr_array((cost, (np.arange(len(cost)), account)), shape=(len(cost), self.account_count))
 
+    def account_prices(self, duals: Floats) -> Floats:
+        return self._columns @ duals
+
+    def spend_prices(self, duals: Floats) -> Floats:
+        """By day."""
+        days = self._deliveries.problem.days
+        return self.account_prices(duals)[SPEND * days : (SPEND + 1) * days]
+
     def prices(self, duals: Floats) -> tuple[Floats, Floats, Floats]:
         """`Prices.discount`, `resource` and `storage`."""
         market = self._deliveries.problem.market
-        resource, stored, rebate = np.split(self.rows.T @ duals, [self._storage_start, self._rebate_start])
+        resource, stored, rebate = np.split(self.account_prices(duals), [self._storage_start, self._rebate_start])
         discount = -rebate[market.offers.supplier] * market.offers.rebate_weight
         return discount, resource.reshape(-1, market.calendar.days), np.maximum(0, -np.diff(stored, append=0))
 

@@ -58,7 +58,7 @@ class Pool:
 
     def values(self, rows: Floats, shortage: float, deficit: float) -> Floats:
         """The costs plus what the columns use of the coupling rows at these duals."""
-        return self.costs(shortage, deficit) + self.accounts @ (self._couplings.rows.T @ rows)
+        return self.costs(shortage, deficit) + self.accounts @ self._couplings.account_prices(rows)
 
     def lowest(self, values: Floats) -> Floats:
         """By item."""

@@ -1,14 +1,17 @@
 """The Lagrangian relaxation: with every coupling priced, items separate and any prices prove a bound."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from erpplan import Evaluation, SolveContext
-from erpplan.problems.replenishment import SPEND
+from erpplan.problems.replenishment import Purchases
 from erpplan.toolkit import Deliveries, Floats, LotSizer, Prices, Schedules, sum_by
 from erpplan_cg_rmp.couplings import Couplings
 from erpplan_cg_rmp.pool import Pool
+
+GUIDE_SPREAD = (0.03, 0.3)
 
 
 class Duals(NamedTuple):
@@ -53,8 +56,7 @@ class Relaxation:
         return Prices(duals.places, *self.couplings.prices(duals.rows), duals.shortage, duals.deficit)
 
     def order_prices(self, rows: Floats) -> Floats:
-        spend = self.couplings.prices(rows)[1][SPEND]
-        return self.deliveries.order_cost * (1 + spend[self.deliveries.order_day])
+        return self.deliveries.order_cost * (1 + self.couplings.spend_prices(rows)[self.deliveries.order_day])
 
     def price(self, duals: Duals) -> tuple[Schedules, int]:
         """Solve every item, report the bound, and pool the plans. Returns them, and how many the pool lacked."""
@@ -67,6 +69,24 @@ class Relaxation:
             self.best = priced
             self.report_bound()
         return schedules, self.pool.add(schedules, self.column_values(duals))
+
+    def guide(self) -> Callable[[np.random.Generator], Purchases] | None:
+        """Draws the items' best plans at prices near the best duals."""
+        if self.best is None:
+            return None
+        duals, deliveries = self.best.duals, self.deliveries
+        first = deliveries.place_start[:-1]
+        fixed = deliveries.problem.market.offers.line_cost[deliveries.offer[first]] + duals.places
+
+        def draw(rng: np.random.Generator) -> Purchases:
+            spread = rng.uniform(*GUIDE_SPREAD)
+            rows = np.minimum(duals.rows * rng.lognormal(0, spread, len(duals.rows)), self.couplings.highest_dual)
+            places = duals.places + fixed * rng.uniform(-spread, spread, len(fixed))
+            return deliveries.purchases(
+                self.sizer.solve(self.prices(duals._replace(rows=rows, places=places))).quantity
+            )
+
+        return draw
 
     def column_values(self, duals: Duals) -> Floats:
         return self.pool.values(duals.rows, duals.shortage, duals.deficit) + self.pool.places @ duals.places

@@ -15,7 +15,7 @@ def demo(
         str, typer.Argument(metavar="[PROBLEM]", help="replenishment, budget, bids or production.")
     ] = "replenishment",
     solver: Annotated[str, typer.Option(metavar="NAME", help="`erpplan plugins` lists them.")] = "auto",
-    time_limit: Annotated[float, typer.Option(metavar="SECONDS", help="For building and solving.")] = 1.5,
+    time_limit: Annotated[float | None, typer.Option(metavar="SECONDS", help="For building and solving.")] = None,
     folder: Annotated[
         Path | None, typer.Option("--dir", metavar="DIR", help="Where its files go.  [default: erpplan-demo/PROBLEM]")
     ] = None,
@@ -32,7 +32,14 @@ def demo(
     from erpplan.planning.request import Request
     from erpplan.registry import installed
 
-    job = set_up(installed(), Request(problem, solver, time_limit=time_limit), folder or Path("erpplan-demo", problem))
+    if time_limit is None:
+        # That run ends sooner, on proving its gap; the others may prove none, and would take all their time.
+        time_limit = 10 if (problem, solver) == ("replenishment", "auto") else 2
+    job = set_up(
+        installed(),
+        Request(problem, solver, time_limit=time_limit, frontier=problem == "budget"),
+        folder or Path("erpplan-demo", problem),
+    )
     with shown_progress() as progress:
         done = perform(installed(), job, progress)
     orders = listing(job.source.text, [], [], Filters(None, None, None), lines=False, csv=False)

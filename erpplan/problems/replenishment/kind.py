@@ -14,6 +14,7 @@ from erpplan.problems.market.model import Purchases
 from erpplan.problems.replenishment.build import build_replenishment
 from erpplan.problems.replenishment.exceptions import find_exceptions
 from erpplan.problems.replenishment.model import Replenishment
+from erpplan.problems.replenishment.tiny import tiny_case
 from erpplan.tables import Tables
 
 
@@ -25,6 +26,10 @@ class ReplenishmentKind(Kind[Replenishment, Purchases]):
         self.warnings = self.catalogue.warnings
         for name, rows in (("demand", self.flows.demand), ("open_orders", self.flows.supply)):
             self.left_out[name] = int((rows["day"] >= self.problem.days).sum())
+
+    @classmethod
+    def prepare(cls) -> None:
+        tiny_case().plain_rule()
 
     @classmethod
     def sites(cls, tables: Tables) -> list[str]:

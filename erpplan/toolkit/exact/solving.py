@@ -1,0 +1,132 @@
+"""Runs the exact model for a solver: on the whole problem, or on a part while the rest of a plan stays."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from erpplan.arrays import Bools, Ints, take
+from erpplan.errors import InfeasiblePlanError
+from erpplan.problems.base import Evaluation
+from erpplan.problems.replenishment import Purchases, Replenishment
+from erpplan.toolkit.deliveries import Deliveries
+from erpplan.toolkit.exact.search import ExactSearch
+
+if TYPE_CHECKING:
+    from erpplan.solving.context import SolveContext
+
+QUICK: Mapping[str, object] = {
+    "mip_allow_restart": False,
+    "mip_detect_symmetry": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_pscost_minreliable": 1,
+}
+"""HiGHS's options for a small model that starts from a good plan."""
+
+
+def try_report(context: SolveContext, plan: Purchases) -> Evaluation | None:
+    """For plans that an LP's tolerance, or another thread's change, may have made infeasible."""
+    with suppress(InfeasiblePlanError):
+        return context.report(plan)
+    return None
+
+
+def solve_whole(problem: Replenishment, context: SolveContext, *, seconds: float = math.inf) -> bool:
+    """The exact model on every slot, from the best plan so far. Returns whether it ran to its end."""
+    deadline = context.elapsed + min(seconds, context.time_left)
+
+    def search(*, more_days: bool) -> ExactSearch:
+        start = context.best
+        return ExactSearch(
+            Deliveries.of(problem, more_days=more_days, including=start),
+            start,
+            lambda plan: try_report(context, plan),
+            seconds=deadline - context.elapsed,
+            gap=context.gap,
+            seed=context.seed,
+            should_stop=context.should_stop,
+            on_bound=lambda value, like: context.report_bound(value, like=like),
+            options={"mip_max_nodes": context.iterations} if context.iterations else {},
+        )
+
+    first = search(more_days=False)
+    finished = first.above_floor()
+    if finished is not None or context.should_stop():
+        return bool(finished)
+    # Limits or storage stand in the way, so other days may serve better.
+    wider = search(more_days=True)
+    return wider.run() if len(wider.deliveries.offer) > len(first.deliveries.offer) else wider.in_stages()
+
+
+def solve_part(
+    problem: Replenishment,
+    context: SolveContext,
+    base: Purchases,
+    items: Ints,
+    free: tuple[Ints, Ints],
+    *,
+    seconds: float = math.inf,
+    kept: Bools | None = None,
+    options: Mapping[str, object] = QUICK,
+    seed: int = 0,
+) -> bool:
+    """Replan `items` (ascending) on their lines in `base` and the `free` offers and days; other items stay.
+
+    The lines of `base` marked `kept` stay too, though their quantities may change. Returns whether HiGHS finished.
+    """
+    offers = problem.market.offers
+    inside = np.isin(offers.item[base.offer], items)
+    others = take(base, ~inside)
+    part, numbers = _with_room_left(problem, items, others)
+    own = take(base, inside)
+    own = own._replace(offer=np.searchsorted(numbers, own.offer))
+    deliveries = Deliveries.from_slots(
+        part, np.append(np.searchsorted(numbers, free[0]), own.offer), np.append(free[1], own.day)
+    )
+    supplier, day = problem.market.orders_of(others)
+    days = problem.days
+    deliveries.order_cost[np.isin(deliveries.order_supplier * days + deliveries.order_day, supplier * days + day)] = 0
+    forced = np.zeros(len(deliveries.offer), bool)
+    if kept is not None:
+        forced[deliveries.slots_of(take(own, kept[inside]))] = True
+
+    def judge(plan: Purchases) -> Evaluation | None:
+        lines, latest = plan._replace(offer=numbers[plan.offer]), context.best
+        # Another thread may have improved other items meanwhile; if both changes fit together, keep both.
+        meanwhile = take(latest, ~np.isin(offers.item[latest.offer], items))
+        if plan is not own and not all(map(np.array_equal, meanwhile, others)):
+            try_report(context, Purchases.joined([meanwhile, lines]))
+        return try_report(context, Purchases.joined([others, lines]))
+
+    limit = {"mip_max_nodes": 100} if context.iterations else {}
+    return ExactSearch(
+        deliveries,
+        own,
+        judge,
+        seconds=math.inf if context.iterations else min(seconds, context.time_left),
+        seed=seed,
+        forced=forced,
+        should_stop=context.should_stop,
+        options={**options, **limit},
+    ).run()
+
+
+def _with_room_left(problem: Replenishment, items: Ints, others: Purchases) -> tuple[Replenishment, Ints]:
+    """The problem of `items` once the `others` lines have taken their share of limits, storage and rebates."""
+    market = problem.market
+    part, numbers = problem.subset(items)
+    limits = market.limits._replace(amount=np.maximum(0, market.limits.amount - market.limit_use(others)))
+    tiers = part.market.rebates
+    reached = market.rebate_volume(others)[tiers.supplier]
+    tiers = tiers._replace(start=np.maximum(0, tiers.start - reached), end=tiers.end - reached)
+    storage = problem.storage
+    if "storage" in problem.terms:
+        storage = storage - problem.storage_use(problem.stock(others)) + part.storage_use(part.items.projected)
+    return Replenishment(
+        replace(part.market, limits=limits, rebates=take(tiers, tiers.end > 0)), part.items, storage
+    ), numbers
