@@ -65,11 +65,18 @@ def run_all(
 ) -> Iterator[BenchRun]:
     """Ctrl-C ends the series, and leaves out the run that it cut short."""
     todo = [(name, replace(each, seed=seed)) for name in cases for each in requests for seed in range(seeds)]
+    warm = set()
     for number, (name, request) in enumerate(todo, 1):
         progress.stage(f"run {number} of {len(todo)}: {request.solver} on {name}, seed {request.seed}")
         recorder = _Recorder(progress)
         try:
-            run = _run(registry, name, cases[name], request, recorder)
+            if (request.solver, cases[name].problem) not in warm:
+                # Unrecorded, so that whoever comes first does not pay for loading the libraries.
+                warm.add((request.solver, cases[name].problem))
+                _run(registry, name, cases[name], replace(request, time_limit=0), recorder)
+            if not recorder.clock.interrupted.is_set():
+                recorder = _Recorder(progress)
+                run = _run(registry, name, cases[name], request, recorder)
         except KeyboardInterrupt:
             recorder.clock.interrupted.set()
         if recorder.clock.interrupted.is_set():

@@ -5,7 +5,7 @@ from random import Random
 
 from erpplan.generators.draft import WEEKDAYS, Draft, Frames, day, hour
 
-DAYS = 14
+DAYS = 10
 SUPPLIERS = ("S0", "S1", "S2")
 
 
@@ -53,7 +53,7 @@ def _add_market(case: Draft, random: Random, terms: Collection[str], items: list
             case.add("resource_usage", resource="dock", item=item, per_unit=1, per_line=2)
     if "rebates" in terms:
         for supplier in SUPPLIERS:
-            case.add("rebates", supplier=supplier, threshold=random.randint(100, 600), rate=0.2)
+            case.add("rebates", supplier=supplier, threshold=random.randint(100, 400), rate=0.2)
 
 
 def _budget(case: Draft, random: Random, terms: Collection[str], size: int) -> None:

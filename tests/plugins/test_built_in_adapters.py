@@ -2,7 +2,7 @@
 
 import pytest
 
-from erpplan.testing import AdapterSuite, TableTargetSuite
+from erpplan.testing import AdapterSuite, OrderTargetSuite, TableTargetSuite
 
 
 class TestCsv(AdapterSuite):
@@ -51,3 +51,16 @@ class TestPostgres(AdapterSuite):
     @pytest.fixture
     def location(self, postgres_url):
         return postgres_url
+
+
+@pytest.mark.erp
+class TestTryton(OrderTargetSuite):
+    """It takes no tables. tests/tryton has what it reads, and what becomes of approved orders."""
+
+    adapter = "tryton"
+
+    @pytest.fixture
+    def location(self, erp, sqlite_url):
+        from tests.support.tryton.company import PASSWORD, USER
+
+        return f"{erp.server.url(USER, PASSWORD)}?book={sqlite_url}"
