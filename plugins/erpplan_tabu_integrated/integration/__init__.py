@@ -1,0 +1,1 @@
+"""Chapter 5: purchases and the schedule, planned together."""

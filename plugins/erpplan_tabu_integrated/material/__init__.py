@@ -1,0 +1,1 @@
+"""Chapter 3: schedules whose operations consume and produce material."""

@@ -1,0 +1,1 @@
+"""Chapter 4: purchases under concave prices, quantity bounds and rebates."""

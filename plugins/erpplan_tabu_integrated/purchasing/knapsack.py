@@ -1,0 +1,122 @@
+"""The nonlinear knapsack of section 4.2.1: which suppliers deliver a quantity in one period.
+
+Prices are concave, so some suppliers deliver all that they can and one more delivers the rest. Where the minimum
+of that one brings too much, the others give up the excess.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from erpplan.toolkit import Floats, Ints
+from erpplan_tabu_integrated.compiled import EPSILON, inlined, inner, signed
+from erpplan_tabu_integrated.purchasing.book import Book
+from erpplan_tabu_integrated.purchasing.ledger import NO_SLOT, Ledger, change_line, cheapest_line
+
+ENUMERATED = 6
+"""Every subset of this many suppliers is tried at their maximum. Cheaper ones are always taken, dearer never."""
+
+
+class Knapsack(NamedTuple):
+    capped: Ints
+    """The places that cannot deliver it all, cheapest first."""
+    full_cost: Floats
+    trial: Floats
+    """By place of the period: what it is asked for."""
+    best: Floats
+
+
+def knapsack_for(book: Book) -> Knapsack:
+    width = int(np.diff(book.period_start).max(initial=0))
+    return Knapsack(np.zeros(width, np.int64), np.zeros(width), np.zeros(width), np.zeros(width))
+
+
+@inner
+def refill(book: Book, ledger: Ledger, knapsack: Knapsack, period: int, wanted: float) -> bool:
+    """Replace the period's lines by the cheapest that bring `wanted`. False if none do."""
+    first, end = book.period_start[period], book.period_start[period + 1]
+    for place in range(first, end):
+        if ledger.slot[place] != NO_SLOT:
+            change_line(book, ledger, place, signed(NO_SLOT), 0.0)
+    if wanted <= EPSILON:
+        return True
+    if pack(book, ledger, knapsack, period, wanted) == np.inf:
+        return False
+    for place in range(first, end):
+        _, slot, quantity = cheapest_line(book, ledger, place, knapsack.best[place - first])
+        if slot != NO_SLOT:
+            change_line(book, ledger, place, slot, quantity)
+    return True
+
+
+@inner
+def pack(book: Book, ledger: Ledger, knapsack: Knapsack, period: int, wanted: float) -> float:
+    """The least cost of `wanted` in an empty period; `knapsack.best` says how."""
+    first, end, most = book.period_start[period], book.period_start[period + 1], book.places.most
+    count = _rank_capped(book, ledger, knapsack, first, end, wanted)
+    always, reach = -ENUMERATED, 0.0
+    for rank in range(count):
+        always += reach < wanted
+        reach += most[knapsack.capped[rank]]
+    always, lowest = max(always, 0), np.inf
+    free = min(ENUMERATED, count - always)
+    for subset in range(1 << free):
+        rest, full_cost = wanted, 0.0
+        for place in range(end - first):
+            knapsack.trial[place] = 0.0
+        for rank in range(always + free):
+            if rank < always or subset >> (rank - always) & 1:
+                knapsack.trial[knapsack.capped[rank] - first] = most[knapsack.capped[rank]]
+                rest, full_cost = rest - most[knapsack.capped[rank]], full_cost + knapsack.full_cost[rank]
+        for place in range(first, end):
+            if rest > EPSILON and knapsack.trial[place - first] == 0 and most[place] >= rest - EPSILON:
+                lowest = _complete(book, ledger, knapsack, period, place, rest, full_cost, always + free, lowest)
+    return lowest
+
+
+@inlined
+def _complete(
+    book: Book,
+    ledger: Ledger,
+    knapsack: Knapsack,
+    period: int,
+    last: int,
+    rest: float,
+    full_cost: float,
+    ranked: int,
+    lowest: float,
+) -> float:
+    """Let `last` bring the rest. The first pass prices that; the second records it if it beats `lowest`."""
+    first = book.period_start[period]
+    line_cost, _, quantity = cheapest_line(book, ledger, last, rest)
+    for recording in range(2):
+        cost, excess = full_cost + line_cost, quantity - rest
+        for rank in range(ranked - 1, -1, -1):
+            place = knapsack.capped[rank]
+            if excess > EPSILON and knapsack.trial[place - first] > excess + EPSILON:
+                smaller_cost, _, smaller = cheapest_line(book, ledger, place, book.places.most[place] - excess)
+                cost += smaller_cost - knapsack.full_cost[rank]
+                excess -= book.places.most[place] - smaller
+                if recording:
+                    knapsack.best[place - first] = smaller
+        if not cost < lowest:
+            return lowest
+        if not recording:
+            for index in range(book.period_start[period + 1] - first):
+                knapsack.best[index] = knapsack.trial[index]
+            knapsack.best[last - first] = quantity
+    return cost
+
+
+@inlined
+def _rank_capped(book: Book, ledger: Ledger, knapsack: Knapsack, first: int, end: int, wanted: float) -> int:
+    most, capped, full_cost, count = book.places.most, knapsack.capped, knapsack.full_cost, 0
+    for place in range(first, end):
+        if most[place] < wanted - EPSILON:
+            cost, rank = cheapest_line(book, ledger, place, most[place])[0], count
+            while rank > 0 and full_cost[rank - 1] / most[capped[rank - 1]] > cost / most[place]:
+                capped[rank], full_cost[rank] = capped[rank - 1], full_cost[rank - 1]
+                rank -= 1
+            capped[rank], full_cost[rank] = place, cost
+            count += 1
+    return count

@@ -1,0 +1,115 @@
+"""The neighbours of section 4.2.2: buy a period's quantity anew, or shift some of it to another period."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from erpplan.toolkit import Floats, Ints
+from erpplan_tabu_integrated.compiled import EPSILON, inlined, inner
+from erpplan_tabu_integrated.purchasing.book import Book
+from erpplan_tabu_integrated.purchasing.knapsack import Knapsack, refill
+from erpplan_tabu_integrated.purchasing.ledger import NO_SLOT, Ledger, within_caps
+
+FURTHEST = 16
+"""Of the empty periods on each side, at most this many of the nearest are tried."""
+
+
+class Shifts(NamedTuple):
+    """Those that leave one period."""
+
+    goal: Ints
+    amount: Floats
+
+
+def shifts_for_one_period() -> Shifts:
+    room = 1 + 6 * (FURTHEST + 2)
+    return Shifts(np.zeros(room, np.int64), np.zeros(room))
+
+
+@inner
+def list_shifts(book: Book, ledger: Ledger, cover: Floats, item: int, period: int, shifts: Shifts) -> int:
+    """To the empty periods on each side, the next that buys, and the next after it with a line that has room.
+
+    The amounts are all that can move, the dearest line, and what fills a line at the goal. Returns their number.
+    """
+    first, end = book.item_start[item], book.item_start[item + 1]
+    shifts.goal[0], shifts.amount[0], count = period, 0.0, 1
+    dearest = _dearest_line(book, ledger, period)
+    for direction in (-1, 1):
+        goal, movable, stock, passed = period + direction, ledger.total[period], 0.0, False
+        for earlier in range(first, period):
+            stock += ledger.total[earlier]
+        while first <= goal < end:
+            if direction > 0:
+                stock += ledger.total[goal - 1]
+                movable = min(movable, stock - cover[goal - 1])
+            if movable <= EPSILON:
+                break
+            buys = ledger.total[goal] > EPSILON
+            room = _room(book, ledger, goal) if buys else 0.0
+            if room > 0 or (not passed and (buys or abs(goal - period) <= FURTHEST)):
+                for amount in (movable, dearest if dearest < movable else 0.0, room if room < movable else 0.0):
+                    shifts.goal[count], shifts.amount[count] = goal, amount
+                    count += amount > EPSILON
+            if room > 0:
+                break
+            goal, passed = goal + direction, passed or buys
+    return count
+
+
+@inner
+def make_shift(
+    book: Book, ledger: Ledger, knapsack: Knapsack, cover: Floats, item: int, period: int, goal: int, amount: float
+) -> bool:
+    """False if the plan is then infeasible. Either way the changes stay in the journal.
+
+    Nothing is thrown away, so what the earlier period buys in excess is taken off the later, and off the next.
+    """
+    early, late = min(period, goal), max(period, goal)
+    wanted = ledger.total[early] + (amount if goal < period else -amount)
+    for turn in range(3):
+        current = early if turn == 0 else late
+        while (
+            turn == 2 and current < book.item_start[item + 1] and (current == late or ledger.total[current] <= EPSILON)
+        ):
+            current += 1
+        if current == book.item_start[item + 1] or (turn == 0 and early == late):
+            continue
+        if turn > 0:
+            wanted = _least_needed(book, ledger, cover, item, current)
+        is_due = turn < 2 or wanted < ledger.total[current] - EPSILON
+        if is_due and not refill(book, ledger, knapsack, current, wanted):
+            return False
+    return within_caps(ledger)
+
+
+@inlined
+def _least_needed(book: Book, ledger: Ledger, cover: Floats, item: int, period: int) -> float:
+    """What the period must buy if the others stay as they are."""
+    others, needed = 0.0, 0.0
+    for other in range(book.item_start[item], book.item_start[item + 1]):
+        others += ledger.total[other] * (other != period)
+        if other >= period:
+            needed = max(needed, cover[other] - others)
+    return needed
+
+
+@inlined
+def _dearest_line(book: Book, ledger: Ledger, period: int) -> float:
+    """The quantity of the line with the highest unit price."""
+    price, quantity = -np.inf, 0.0
+    for place in range(book.period_start[period], book.period_start[period + 1]):
+        if ledger.slot[place] != NO_SLOT and book.slots.price[ledger.slot[place]] > price:
+            price, quantity = book.slots.price[ledger.slot[place]], ledger.quantity[place]
+    return quantity
+
+
+@inlined
+def _room(book: Book, ledger: Ledger, period: int) -> float:
+    """How much more the cheapest line that is not full could bring."""
+    price, room = np.inf, 0.0
+    for place in range(book.period_start[period], book.period_start[period + 1]):
+        slot, left = ledger.slot[place], book.places.most[place] - ledger.quantity[place]
+        if slot != NO_SLOT and left > EPSILON and book.slots.price[slot] < price:
+            price, room = book.slots.price[slot], left
+    return room

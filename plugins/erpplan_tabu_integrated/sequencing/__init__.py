@@ -1,0 +1,1 @@
+"""Chapter 2: the order on each machine that gives the least weighted tardiness."""
