@@ -1,8 +1,9 @@
 """What isolation costs: the whole `erpplan plan` command on a generated company, with it and without it.
 
 The solver does a fixed number of iterations, so that both sides do the same work and must reach the same cost.
+With --time-limit it runs against the clock instead, and what isolation takes from the solver shows in the cost.
 
-    python benchmarks/isolation.py [--items 2000] [--solver auto] [--iterations 1] [--repeats 3]
+    python benchmarks/isolation.py [--items 2000] [--solver auto] [--iterations 1 | --time-limit 3] [--repeats 3]
 """
 
 import argparse
@@ -40,6 +41,7 @@ def main() -> None:
     parser.add_argument("--items", type=int, default=2000)
     parser.add_argument("--solver", default="auto")
     parser.add_argument("--iterations", default="1")
+    parser.add_argument("--time-limit")
     parser.add_argument("--repeats", type=int, default=3)
     given = parser.parse_args()
     runs: dict[str, list[tuple[float, float]]] = {"off": [], "on": []}
@@ -47,16 +49,17 @@ def main() -> None:
         for name, frame in generators.company(given.items).items():
             frame.to_csv(Path(case, f"{name}.csv"), index=False)
         command = [sys.executable, "-m", "erpplan", "plan", case, "--out", out]
-        command += ["--solver", given.solver, "--iterations", given.iterations]
+        command += ["--solver", given.solver, "--set", "gap=0"]
+        command += ["--time-limit", given.time_limit] if given.time_limit else ["--iterations", given.iterations]
         for _ in range(given.repeats):
             for isolation, own in runs.items():
                 own.append(measure(command, isolation))
                 cost = json.loads(Path(out, "plan.json").read_text())["objective"]
                 print(f"isolation {isolation:3}  {own[-1][0]:6.2f} s  {own[-1][1]:6.0f} MB  cost {cost:,.2f}")
-    without, isolated = (median(seconds for seconds, _ in own) for own in runs.values())
-    print(
-        f"isolation adds {isolated - without:.2f} s, or {isolated / without - 1:.1%}, to the median of {without:.2f} s"
-    )
+    for statistic in (median, min):
+        without, isolated = (statistic(seconds for seconds, _ in own) for own in runs.values())
+        added = f"{isolated - without:+.2f} s, {isolated / without - 1:+.1%}"
+        print(f"{statistic.__name__}: {without:.2f} s without isolation, {isolated:.2f} s with it ({added})")
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
-"""A fresh interpreter that runs one function.
+"""Another interpreter that runs one function.
 
-It is started, never forked, so it shares no thread, connection or lock with its parent. Unlike `multiprocessing`,
-it does not import the parent's main script, which therefore needs no `__main__` guard.
+It shares no thread, connection or lock with its parent. Unlike `multiprocessing`, it does not import the parent's
+main script, which therefore needs no `__main__` guard.
 """
 
 import atexit
@@ -17,6 +17,7 @@ from typing import Any, cast
 
 from erpplan.processes import guard
 from erpplan.processes.channel import Message, Receiver, Sender
+from erpplan.processes.forking import Fork
 
 ENDED = "ended"
 """The kind of the last message from any child."""
@@ -27,9 +28,9 @@ _living: set["Child"] = set()
 class Child:
     """Runs `main(receiver, sender)` of a module. No method but `kill` waits for the child."""
 
-    def __init__(self, module: str) -> None:
+    def __init__(self, module: str, *, fork: bool = False) -> None:
         code = f"import sys; sys.path[:] = sys.argv[1:]; from erpplan.processes.channel import serve; serve({module!r})"
-        self._process = _python(["-c", code, *search_path()], stdout=subprocess.PIPE)
+        self._process = Fork(module) if fork else _python(["-c", code, *search_path()], stdout=subprocess.PIPE)
         self.pid = self._process.pid
         self._guard = _python(["-I", "-S", guard.__file__, str(self.pid), *search_path()], stdout=subprocess.DEVNULL)
         self._inbox = queue.SimpleQueue[Message]()
@@ -69,7 +70,7 @@ class Child:
         with suppress(subprocess.TimeoutExpired):
             self._process.wait(1)
         self.kill()
-        status = self._process.returncode
+        status = self._process.returncode or 0
         with suppress(ValueError):
             name = signal.Signals(-status).name
             return f"{name}, perhaps for lack of memory" if name == "SIGKILL" else name

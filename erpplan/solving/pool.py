@@ -4,11 +4,15 @@ import os
 import sys
 import threading
 from dataclasses import dataclass
+from importlib import import_module
 
 from erpplan.processes.child import Child
+from erpplan.processes.forking import may_fork
 
 ISOLATION_VARIABLE = "ERPPLAN_ISOLATION"
 IDLE_SECONDS = 20.0
+SHARED_MODULES = ("erpplan.problems.kinds", "erpplan.solving.warming")
+"""What both the host and a solver's process load."""
 _WORKER = "erpplan.solving.worker"
 
 
@@ -29,9 +33,15 @@ def isolating() -> bool:
 
 
 def start_early() -> None:
-    """Let a process load its libraries while the caller is still reading and building."""
+    """Have a process ready by the time the caller has read and built the problem.
+
+    A command that calls this before its own imports loads the libraries once for both, and forks.
+    """
     if isolating() and not _idle:
-        child = Child(_WORKER)
+        if fork := may_fork():
+            for module in (_WORKER, *SHARED_MODULES):
+                import_module(module)
+        child = Child(_WORKER, fork=fork)
         child.send("warm up")
         release(child, None)
 

@@ -1,9 +1,12 @@
-"""Pays ahead of time for what the first compiled call costs."""
+"""Importing this pays ahead of time for what the first compiled call costs."""
 
 from erpplan.compiling import kernel
 
 
 @kernel
-def wake_compiler() -> int:
+def _wake_compiler() -> int:
     """Numba sets itself up on the first call of any compiled function, even a cached one."""
     return 0
+
+
+_wake_compiler()

@@ -9,6 +9,7 @@ import queue
 import sys
 import threading
 from collections import UserDict
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from importlib import import_module, invalidate_caches
@@ -90,7 +91,7 @@ def main(receiver: Receiver, sender: Sender) -> None:
     while True:
         request, stop = requests.get()
         if request is None:
-            _warm_up()
+            _warm_up(idle=requests.empty)
             continue
         ending = _serve(request, stop, sender)
         pool.retire()
@@ -109,10 +110,12 @@ def _listen(receiver: Receiver, requests: "queue.SimpleQueue[tuple[Any, threadin
                 requests.put((content, stop := threading.Event()))
 
 
-def _warm_up() -> None:
+def _warm_up(idle: Callable[[], bool]) -> None:
+    """Until a task comes, load what most solvers need."""
     with suppress(Exception):
-        import_module("erpplan.solving.warming").wake_compiler()
-        import_module("erpplan.problems.kinds")
+        for module in (*pool.SHARED_MODULES, "erpplan.toolkit"):
+            if idle():
+                import_module(module)
 
 
 def _serve(request: list[Any], stop: threading.Event, sender: Sender) -> str | InputError | None:

@@ -14,6 +14,7 @@ import erpplan
 from erpplan.solving import pool
 from tests.support.cases import write_folder
 from tests.support.command import ERPPLAN
+from tests.support.command import erpplan as command
 from tests.support.plugins import BEST_COST, TWO_ORDERS, assert_all_gone, leaving_pids, solver_source, wait_until
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="uses the signals of POSIX")
@@ -81,6 +82,20 @@ def test_a_kept_process_holds_no_connection_of_the_host():
         ours.close()
         theirs.settimeout(5)
         assert theirs.recv(1) == b""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks")
+def test_the_commands_forked_process_holds_none_of_its_files_and_may_crash(install_plugin, tmp_path):
+    held = "print('held:', [os.path.realpath(path) for path in Path('/proc/self/fd').iterdir()], sys.argv[1])"
+    install_plugin("rogue", solver_source(held, "ctypes.string_at(0)"))
+    source, target = write_folder(tmp_path / "case", TWO_ORDERS), f"sqlite:///{tmp_path / 'erp.db'}"
+    with (tmp_path / "inherited.lock").open("w") as lock:
+        done = command("plan", source, "--solver", "rogue", "--write", target, status=3, pass_fds=[lock.fileno()])
+    held, error = done.stderr.strip().splitlines()[-2:]
+    assert held.startswith("held:")
+    assert held.endswith(" plan")
+    assert str(tmp_path) not in held
+    assert error == "error: rogue crashed (SIGSEGV)"
 
 
 def test_a_process_is_used_again_only_by_the_same_solver_and_sees_the_present_environment(install_plugin, monkeypatch):
