@@ -76,7 +76,7 @@ def _flows(session: Session, catalogue: Catalogue, products: list[int]) -> dict[
         [*move_fields, "shipment"],
     )
     references = {f"purchase.line,{line['id']}": _reference(line["purchase."]) for line in lines}
-    flows = defaultdict(list)
+    flows: dict[int, list[Flow]] = defaultdict(list)
     for line in lines:
         flows[line["product"]] += _unprocessed(line, catalogue)
     for move in moves:

@@ -11,7 +11,7 @@ _FLOW_COLUMNS = ["item", "site", "due_date", "quantity", "reference"]
 
 def read_inventory(session: Session, catalogue: Catalogue) -> dict[str, pd.DataFrame]:
     minimums = _minimums(session, catalogue)
-    items, stock, demand, supply = [], [], [], []
+    items, stock, demand, supply = (list[tuple[object, ...]]() for _ in range(4))
     for product, position in read_positions(session, catalogue).items():
         record, item = catalogue.products[product], catalogue.item(product)
         for warehouse, site in catalogue.sites.items():

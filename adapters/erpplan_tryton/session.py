@@ -17,7 +17,7 @@ _Member = TypeVar("_Member")
 
 BATCH = 500
 _DEFAULT_TIMEOUT = 120.0
-_REFUSALS = {
+_REFUSALS: dict[int, str] = {
     HTTPStatus.UNAUTHORIZED: "refused the user name or password",
     HTTPStatus.FORBIDDEN: "does not allow this call",
     HTTPStatus.NOT_FOUND: "has no such database",

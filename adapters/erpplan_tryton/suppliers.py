@@ -95,7 +95,7 @@ def _last_prices(session: Session, catalogue: Catalogue, unpriced: list[Source])
     alike = defaultdict(list)
     for terms, product in unpriced:
         alike[terms["party"], terms["currency"], catalogue.products[product]["purchase_uom"]].append((terms, product))
-    field, prices = "last_purchase_price_uom", {}
+    field, prices = "last_purchase_price_uom", dict[tuple[int, int], Decimal]()
     for (party, currency, unit), group in alike.items():
         for batch in batches(group):
             products = sorted({product for _, product in batch})

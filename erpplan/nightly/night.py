@@ -62,6 +62,7 @@ class Night:
                     self._tidy(before, outcome.completed)
         except ErpplanError as error:
             outcome = self._failed(error)
+            self._record(outcome)
         self._report(outcome)
         return self._logged(outcome)
 

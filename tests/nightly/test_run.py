@@ -131,6 +131,18 @@ def test_a_failure_that_the_target_missed_reaches_it_later(plant):
     assert [run.status for run in runs(target)] == ["done", "done", "failed"]
 
 
+def test_a_state_folder_that_cannot_be_made_is_a_recorded_failure(plant):
+    assert plant.run(state="data/items.csv/state") == 4
+    assert "set `state` to a writable folder" in runs(plant.target)[0].error
+
+
+def test_a_slow_query_is_cut_off_and_tried_again(plant, postgres_url, capsys):
+    (plant.folder / "slow.map").write_text('[tables.items]\nquery = "select pg_sleep(100) as item"')
+    assert plant.run(source=postgres_url, mapping="slow.map", timeout=0.2, retries=1) == 4
+    assert capsys.readouterr().err.count("trying again") == 1
+    assert "timeout" in runs(plant.target)[0].error
+
+
 def test_one_failing_job_stops_no_other(plant):
     jobs = {"north": {"source": "gone"}, "south": {}}
     assert plant.run(out=None, jobs=jobs, metrics="erpplan.prom") == 4

@@ -123,7 +123,9 @@ def test_each_warehouse_is_a_site_and_a_transfer_leaves_one_for_the_other(erp):
         min_quantity=5,
         target_quantity=9,
     )
+    erp.create("stock.move", **erp.move("WIRE", 8, erp.place("STO"), zones["production_location"], planned_date=None))
     tables = read(erp.url)
+    assert ("WIRE", "WH", 8) in rows(tables["demand"], "item", "site", "quantity")
     assert rows(tables["open_orders"], "item", "site", "quantity") == [("MOTOR", "SHOP", 7)]
     assert ("MOTOR", "WH", 7) in rows(tables["demand"], "item", "site", "quantity")
     at_shop = tables.for_site("SHOP")["items"]
