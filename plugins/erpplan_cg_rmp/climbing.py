@@ -7,7 +7,7 @@ import numpy as np
 from erpplan import SolveContext
 from erpplan.problems.replenishment import Replenishment
 from erpplan.toolkit import Deliveries
-from erpplan_cg_rmp.ascent import FIRST_STEP, Ascent
+from erpplan_cg_rmp.ascent import FIRST_STEP, LAST_STEP, Ascent
 from erpplan_cg_rmp.relaxation import Relaxation
 
 HOPELESS_DUAL = 30
@@ -15,7 +15,6 @@ HOPELESS_DUAL = 30
 STEEP = 1e8
 DEFICIT_OVER_COST, SHORTAGE_OVER_DEFICIT = 20, 200
 RESCALINGS, RESCALE = 8, 4.0
-ROUNDS_AT_A_SCALE = 4
 
 
 def in_both_regimes(problem: Replenishment, context: SolveContext, work: Callable[[Ascent], None]) -> Relaxation | None:
@@ -87,12 +86,20 @@ def _dearest_unit(deliveries: Deliveries) -> float:
 
 def _bound_cost(ascent: Ascent) -> None:
     """High service prices find the plan, but multiply any slack in its service. Lower ones bound its cost better."""
-    context = ascent.relaxation.context
+    relaxation, context = ascent.relaxation, ascent.relaxation.context
     context.progress("bounding the cost")
-    for _ in range(RESCALINGS + 2):
-        ascent.rescale(1 / RESCALE, 1 / RESCALE)
-        ascent.step = 0.05
-        for _ in range(ROUNDS_AT_A_SCALE):
-            if context.should_stop():
-                return
-            ascent.round()
+    like, highest = context.best_evaluation, -np.inf
+    assert relaxation.best
+    # The slack shrinks with the scale, so start where it is about as large as the cost.
+    factor = 1 / max(RESCALE, (like.objective - relaxation.best.bound_on(like)) / (abs(like.objective) + 1e-9))
+    for _ in range(RESCALINGS):
+        ascent.rescale(factor, factor)
+        ascent.step, factor = 0.03, 1 / RESCALE
+        climb(ascent, until_step=0.018, seconds=context.time_left / 4)
+        if context.should_stop() or relaxation.best.bound_on(like) <= highest:
+            break
+        highest = relaxation.best.bound_on(like)
+    if not context.should_stop():
+        ascent.rescale(RESCALE**0.75, RESCALE**0.75)
+        ascent.step = 0.03
+        climb(ascent, until_step=LAST_STEP, seconds=context.time_left)

@@ -7,11 +7,12 @@ from erpplan.problems.replenishment import Replenishment
 from erpplan.toolkit import search_neighbourhoods
 from erpplan_cg_rmp.ascent import Ascent
 from erpplan_cg_rmp.climbing import climb, in_both_regimes
+from erpplan_cg_rmp.diving import dive
 from erpplan_cg_rmp.generation import generate_columns
-from erpplan_cg_rmp.integer import branch_on_support, round_columns
 from erpplan_cg_rmp.ordering import plan_orders
 from erpplan_cg_rmp.rebates import branch_on_tiers
 from erpplan_cg_rmp.setups.search import anneal_setups, suits
+from erpplan_cg_rmp.support import branch_on_support
 
 WARM_STEP, WARM_STEP_WITH_ORDERS = 0.06, 0.005
 """The master takes over from the ascent at this step. Started cold, its duals swing for hundreds of rounds."""
@@ -45,10 +46,9 @@ def _work(ascent: Ascent) -> None:
         plan_orders(relaxation, ascent.duals, openness, rng, context.time_left / 3, jitter=False)
     if generated:
         master, solution = generated
-        chosen = round_columns(problem, master, solution, 0 if relaxation.has_orders else context.time_left / 10)
-        relaxation.report_bound()
-        branch_on_tiers(relaxation, context.time_left / 2)
         anneals = suits(relaxation.deliveries) and not relaxation.sizer.may_fall_short
+        chosen = dive(problem, master, solution, 0 if relaxation.has_orders or anneals else context.time_left / 4)
+        branch_on_tiers(relaxation, context.time_left / 2)
         seconds = context.time_left * (0.05 if anneals else 0.4)
         branch_on_support(problem, relaxation, solution.weight, solution.duals, chosen, seconds)
         if anneals and not context.should_stop():

@@ -20,7 +20,8 @@ def generate_columns(ascent: Ascent, smoothing: float, seconds: float) -> tuple[
     kept = pool.weight > 0.01
     kept[np.argsort(excess, kind="stable")[: COLUMNS_FOR_AN_ITEM * pool.item_count + FURTHER_COLUMNS]] = True
     pool.keep(kept | (excess == 0))
-    master = Master(relaxation, ascent.duals, np.maximum(1000 * ascent.typical, 100 * ascent.duals.rows))
+    dearest = (ascent.duals.rows / ascent.typical).max(initial=0)
+    master = Master(relaxation, ascent.duals, ascent.typical * max(1000, 100 * dearest))
     solution, misses = master.solve(min(2 * seconds, context.time_left)), 0
     if solution is None:
         return None
@@ -41,4 +42,4 @@ def generate_columns(ascent: Ascent, smoothing: float, seconds: float) -> tuple[
             break
         misses = 0 if latest.objective < solution.objective - CONVERGED * abs(solution.objective) else misses + 1
         solution = latest
-    return master, solution._replace(weight=np.pad(solution.weight, (0, len(pool.item) - len(solution.weight))))
+    return master, solution

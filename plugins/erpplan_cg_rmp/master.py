@@ -15,7 +15,7 @@ class Solution(NamedTuple):
     objective: float
     duals: Duals
     weight: Floats
-    """By column of the pool."""
+    """By column of the pool, as it was then."""
     openness: Floats
     """By order."""
 
@@ -49,6 +49,10 @@ class Master:
     def set_room(self, room: Floats) -> None:
         for row, upper in zip(self._rows.tolist(), room.tolist(), strict=True):
             self._highs.changeRowBounds(row, -math.inf, upper)
+
+    def fix(self, column: int, *, fixed: bool = True) -> None:
+        """Make a column its item's whole plan, or undo that."""
+        self._highs.changeColBounds(self._first_column + column, float(fixed), math.inf)
 
     def solve(self, seconds: float) -> Solution | None:
         """Take in the pool's new columns and solve; None if time runs out."""

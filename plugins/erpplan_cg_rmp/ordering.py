@@ -8,9 +8,10 @@ from erpplan.problems.replenishment import SPEND, Purchases, Replenishment
 from erpplan.toolkit import Bools, Deliveries, Floats, OrderSearch, recombine, try_report
 from erpplan_cg_rmp.ascent import Ascent
 from erpplan_cg_rmp.climbing import climb
+from erpplan_cg_rmp.diving import dive
 from erpplan_cg_rmp.generation import generate_columns
-from erpplan_cg_rmp.integer import branch_on_support, round_columns
 from erpplan_cg_rmp.relaxation import Duals, Relaxation
+from erpplan_cg_rmp.support import branch_on_support
 
 MOST_ITEMS_TO_BRANCH_ON = 500
 """With more, rounding the few mixed items loses too little to matter."""
@@ -71,9 +72,9 @@ def _fit_limits(relaxation: Relaxation, duals: Duals, used: Bools, seconds: floa
     climb(ascent, until_step=0.025, seconds=seconds / 5)
     if generated := generate_columns(ascent, 0.5, (deadline - context.elapsed) / 3):
         master, solution = generated
-        chosen = round_columns(problem, master, solution, (deadline - context.elapsed) / 2)
+        chosen = dive(problem, master, solution, 0.8 * (deadline - context.elapsed))
         relaxation.report_bound()
-        if len(chosen) < MOST_ITEMS_TO_BRANCH_ON or not deliveries.serves_ideally(context.best_evaluation):
+        if len(chosen) < MOST_ITEMS_TO_BRANCH_ON:
             branch_on_support(problem, inner, solution.weight, solution.duals, chosen, (deadline - context.elapsed) / 2)
 
 

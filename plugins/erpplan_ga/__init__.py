@@ -35,7 +35,7 @@ class GeneticOptions(SolverOptions):
 
 class Genetic(Solver):
     name = "ga"
-    summary = "A genetic algorithm over which supplier delivers on which day. It proves no bound of its own."
+    summary = "A genetic algorithm over which supplier delivers on which day."
     handles: ClassVar = {"replenishment": ALL_TERMS}
     Options = GeneticOptions
 

@@ -9,6 +9,7 @@ from erpplan.problems.replenishment import Purchases
 from erpplan.toolkit import Bools, Deliveries, Floats, LotSizer, OrderSearch, Prices, take
 from erpplan_ga.genome import Genome
 
+OPENINGS_TRIED = 300
 PRICE_STEPS = 6
 SHORTAGE_OVER_DEFICIT = 50
 
@@ -46,7 +47,7 @@ class Decoder:
         context, problem = self._context, self.deliveries.problem
         search = self._fitted(genome)
         if context.options.local_search:
-            search.improve(rng, candidates=worth_opening, should_stop=context.should_stop)
+            search.improve(rng, candidates=worth_opening, most_openings=OPENINGS_TRIED, should_stop=context.should_stop)
         genome = genome._replace(orders=search.used)
         wish = self.deliveries.purchases(search.schedules.quantity)
         for attempt in range(PRICE_STEPS if self._has_caps else 0):

@@ -16,7 +16,7 @@ FRESH_ORDERS = 30
 SLOTS_FOR_WHOLE_ORDERS = 400
 REPAIR_SHARE = 0.4
 STALE_GENERATIONS = 25
-GENERATIONS_TO_SERVE = 2
+GENERATIONS_TO_SERVE = 1
 
 
 def evolve(problem: Replenishment, context: SolveContext) -> None:
@@ -32,7 +32,7 @@ def evolve(problem: Replenishment, context: SolveContext) -> None:
             if generation == GENERATIONS_TO_SERVE and not deliveries.serves_ideally(context.best_evaluation):
                 # Caps force a shortage. Its least depends on exact quantities, which no order gene holds.
                 if context.options.exact_repair:
-                    search_neighbourhoods(problem, context, seconds=0.8 * context.time_left, workers=context.workers)
+                    search_neighbourhoods(problem, context, seconds=0.9 * context.time_left, workers=context.workers)
                 wider = Deliveries.of(problem, more_days=True)
                 evolution = _Evolution(Decoder(wider, context, may_fall_short=True), context, pool)
             context.progress(f"generation {generation + 1}")

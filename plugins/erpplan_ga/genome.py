@@ -26,7 +26,7 @@ class Breeder:
         self._supplier_count, self._tiers = len(market.suppliers.name), market.rebates
 
     def random(self, rng: np.random.Generator) -> Genome:
-        orders = rng.random(len(self._deliveries.order_cost)) < rng.uniform(0.15, 0.8)
+        orders = rng.random(len(self._deliveries.order_cost)) < rng.uniform(0.3, 1.3)
         rates = np.zeros(self._supplier_count)
         hoped = rng.random(len(self._tiers.rate)) < 0.5
         rates[self._tiers.supplier[hoped]] = self._tiers.rate[hoped]

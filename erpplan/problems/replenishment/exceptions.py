@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from erpplan.arrays import Floats, Ints
+from erpplan.arrays import Bools, Floats, Ints
 from erpplan.decimals import decimal_text
 from erpplan.orders.rows import EXCEPTION_COLUMNS, rows
 from erpplan.problems.market.calendar import NEVER
@@ -52,10 +52,8 @@ class _Finder:
         usable = market.offers.unexpired & (market.offers.minimum <= market.offers.maximum)
         self.first_delivery = self._least(market.first_delivery, usable)
         self.shortest_lead = self._least(market.offers.lead_days, usable)
-        caps = {"max_qty": "an offer's max_qty", "limits": "a limit", "storage": "the storage capacity"}
-        self.caps = " or ".join(text for term, text in caps.items() if term in problem.terms)
 
-    def _least(self, by_offer: Ints, counted: np.ndarray) -> Ints:
+    def _least(self, by_offer: Ints, counted: Bools) -> Ints:
         least = np.full(len(self.stock), NEVER)
         np.minimum.at(least, self.problem.market.offers.item[counted], by_offer[counted])
         return least
@@ -89,9 +87,22 @@ class _Finder:
             return "No offer delivers inside the horizon; find a faster one, or raise horizon_days."
         if first > day:
             return f"The earliest delivery is on {self._date(first)}; ask for a faster one, or move the demand."
-        if self.caps:
-            return f"An offer could deliver in time, but {self.caps} holds it back; raise it, or move the demand."
+        if caps := self._caps(item, day):
+            return f"An offer could deliver in time, but is held back by {caps}. Raise that, or move the demand."
         return "An offer could deliver in time; plan again with more time or another solver."
+
+    def _caps(self, item: int, day: int) -> str:
+        """The caps that bear on the item's deliveries up to that day."""
+        market, limits = self.problem.market, self.problem.market.limits
+        first, after = market.offer_start[item : item + 2]
+        resources = market.usage.resource[market.usage_start[first] : market.usage_start[after]]
+        bearing = np.isin(limits.resource, resources) & (limits.first_day <= day)
+        caps = [f"the limit on {name}" for name in dict.fromkeys(limits.name[bearing])]
+        if self.problem.items.volume[item] > 0 and np.isfinite(self.problem.storage[: day + 1]).any():
+            caps.append("the storage capacity")
+        if np.isfinite(market.offers.maximum[first:after]).any():
+            caps.append("its offers' max_qty")
+        return " or ".join(caps)
 
     def orders(self) -> Iterator[Found]:
         supply = self.flows.supply

@@ -13,6 +13,7 @@ from erpplan.compiling import kernel
 from erpplan.problems.market.check import TOLERANCE
 from erpplan.problems.market.model import Purchases
 from erpplan.problems.replenishment.ledger import Ledger, Rules, buy, fitting_quantity, lines_in, open_ledger
+from erpplan.problems.replenishment.making_room import with_room_for_needs
 from erpplan.problems.replenishment.model import Replenishment
 
 
@@ -37,8 +38,12 @@ def complete(problem: Replenishment, wanted: Purchases) -> Purchases:
         calendar.next_working,
         calendar.period_start,
     )
-    offer, day = np.array(wanted.offer, np.int64), np.array(wanted.day, np.int64)
-    _keep(rules, ledger, needs, offer, day, np.array(wanted.quantity, np.float64))
+    lines = Purchases(
+        np.array(wanted.offer, np.int64), np.array(wanted.day, np.int64), np.array(wanted.quantity, float)
+    )
+    if "storage" in problem.terms:
+        lines = with_room_for_needs(problem, lines)
+    _keep(rules, ledger, needs, *lines)
     _cover_needs(rules, ledger, needs)
     return lines_in(ledger)
 

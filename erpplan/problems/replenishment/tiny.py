@@ -19,4 +19,4 @@ def tiny_case() -> Replenishment:
         RebateTiers(whole[:0], real[:0], real[:0], real[:0]),
     )
     items = Items(-by_day.cumsum(axis=1), by_day, by_day, real, whole, real, real)
-    return Replenishment(market, items, np.full(2, np.inf))
+    return Replenishment(market, items, np.full(2, 9.0))

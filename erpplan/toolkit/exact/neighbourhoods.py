@@ -15,7 +15,7 @@ import numpy as np
 from erpplan.arrays import Bools, Ints
 from erpplan.problems.replenishment import Purchases, Replenishment
 from erpplan.toolkit.deliveries import Deliveries
-from erpplan.toolkit.exact.solving import solve_part, solve_whole
+from erpplan.toolkit.exact.solving import SLOTS_OF_A_SMALL_MODEL, solve_part, solve_whole
 
 if TYPE_CHECKING:
     from erpplan.solving.context import SolveContext
@@ -24,7 +24,7 @@ Guide = Callable[[np.random.Generator], Purchases]
 
 FIRST_SECONDS = 0.4
 PATIENCE_GROWTH = 1.01
-COMPANION_LINES = 500
+COMPANION_LINES, COMPANION_LINES_WHEN_SHORT = 500, 40
 """Under limits or storage, further items with this many lines keep their days but may shift quantity to make room."""
 
 
@@ -82,11 +82,11 @@ class _Search:
                 return
             odds = np.array([0.08 + shape.success for shape in self.shapes])
             shape = self.shapes[rng.choice(len(odds), p=odds / odds.sum())]
-            if not shape.is_guided and shape.size >= len(self.deliveries.offer):
-                if self.whole.acquire(blocking=False):
-                    self.is_solved = solve_whole(self.problem, context, seconds=left) or bool(context.iterations)
-                    continue
-                shape.size /= 2
+            covers_all = max(shape.size * (not shape.is_guided), SLOTS_OF_A_SMALL_MODEL) >= len(self.deliveries.offer)
+            if covers_all and self.whole.acquire(blocking=False):
+                self.is_solved = solve_whole(self.problem, context, seconds=left) or bool(context.iterations)
+                continue
+            shape.size = min(shape.size, len(self.deliveries.offer) / (2 if self.whole.locked() else 1))
             self._try(shape, rng, min(left, 2 * self.seconds))
 
     def _try(self, shape: _Shape, rng: np.random.Generator, seconds: float) -> None:
@@ -118,7 +118,7 @@ class _Search:
         items = chosen[slots[chosen] > 0] if slots[chosen].any() and is_ideal else chosen
         if problem.terms & {"limits", "storage"}:
             lines = np.cumsum(np.bincount(item_of[base.offer], minlength=count)[ranked])
-            items = np.union1d(items, ranked[lines <= COMPANION_LINES])
+            items = np.union1d(items, ranked[lines <= (COMPANION_LINES if is_ideal else COMPANION_LINES_WHEN_SHORT)])
         if not (is_ideal or shape.is_guided):
             offer, day = problem.market.deliveries(np.isin(item_of, chosen))
 

@@ -65,10 +65,10 @@ class ExactSearch:
         ideal_shortage, ideal_below = self.deliveries.ideal_service
         finished = True
         if self._service(self._best)[0] > ideal_shortage + TOLERANCE:
-            finished &= self._solve(model, "shortage", self._time_left / 2).finished
+            finished &= self._solve(model, "shortage", 0.75 * self._time_left).finished
         shortage, below_safety = self._service(self._best)
         if below_safety > ideal_below + TOLERANCE:
-            finished &= self._solve(model, "deficit", self._time_left / 2, shortage=shortage).finished
+            finished &= self._solve(model, "deficit", 0.65 * self._time_left, shortage=shortage).finished
         shortage, below_safety = self._service(self._best)
         result = self._solve(model, "cost", self._time_left, shortage=shortage, deficit=shortage + below_safety)
         return finished and result.finished

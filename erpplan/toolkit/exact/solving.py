@@ -21,12 +21,18 @@ if TYPE_CHECKING:
     from erpplan.solving.context import SolveContext
 
 QUICK: Mapping[str, object] = {
+    "mip_allow_cut_separation_at_nodes": False,
     "mip_allow_restart": False,
     "mip_detect_symmetry": False,
     "mip_heuristic_run_feasibility_jump": False,
-    "mip_pscost_minreliable": 1,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_pscost_minreliable": 0,
 }
-"""HiGHS's options for a small model that starts from a good plan."""
+"""HiGHS's options for a small model, where plain branching beats its heuristics two to four times over."""
+SLOTS_OF_A_SMALL_MODEL = 200
+NODES_IN_AN_ITERATION = 100
 
 
 def try_report(context: SolveContext, plan: Purchases) -> Evaluation | None:
@@ -42,8 +48,10 @@ def solve_whole(problem: Replenishment, context: SolveContext, *, seconds: float
 
     def search(*, more_days: bool) -> ExactSearch:
         start = context.best
+        deliveries = Deliveries.of(problem, more_days=more_days, including=start)
+        options = dict(QUICK) if len(deliveries.offer) <= SLOTS_OF_A_SMALL_MODEL else {}
         return ExactSearch(
-            Deliveries.of(problem, more_days=more_days, including=start),
+            deliveries,
             start,
             lambda plan: try_report(context, plan),
             seconds=deadline - context.elapsed,
@@ -51,7 +59,12 @@ def solve_whole(problem: Replenishment, context: SolveContext, *, seconds: float
             seed=context.seed,
             should_stop=context.should_stop,
             on_bound=lambda value, like: context.report_bound(value, like=like),
-            options={"mip_max_nodes": context.iterations} if context.iterations else {},
+            options=options
+            | (
+                {"mip_max_nodes": min(NODES_IN_AN_ITERATION * context.iterations, 2**31 - 1)}
+                if context.iterations
+                else {}
+            ),
         )
 
     first = search(more_days=False)
@@ -72,7 +85,6 @@ def solve_part(
     *,
     seconds: float = math.inf,
     kept: Bools | None = None,
-    options: Mapping[str, object] = QUICK,
     seed: int = 0,
 ) -> bool:
     """Replan `items` (ascending) on their lines in `base` and the `free` offers and days; other items stay.
@@ -103,7 +115,7 @@ def solve_part(
             try_report(context, Purchases.joined([meanwhile, lines]))
         return try_report(context, Purchases.joined([others, lines]))
 
-    limit = {"mip_max_nodes": 100} if context.iterations else {}
+    limit = {"mip_max_nodes": NODES_IN_AN_ITERATION} if context.iterations else {}
     return ExactSearch(
         deliveries,
         own,
@@ -112,7 +124,7 @@ def solve_part(
         seed=seed,
         forced=forced,
         should_stop=context.should_stop,
-        options={**options, **limit},
+        options={**QUICK, **limit},
     ).run()
 
 

@@ -1,5 +1,6 @@
 """Local search over which orders are placed. Given those, each item is one small program."""
 
+import sys
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -85,28 +86,49 @@ class OrderSearch:
         return self.value
 
     def improve(
-        self, rng: np.random.Generator, *, candidates: Bools | None = None, should_stop: Callable[[], bool] = bool
+        self,
+        rng: np.random.Generator,
+        *,
+        candidates: Bools | None = None,
+        most_openings: int = sys.maxsize,
+        should_stop: Callable[[], bool] = bool,
     ) -> float:
-        """Descend to a local optimum, opening only `candidates`. Returns the value."""
-        orders, sizer = self._orders, self._sizer
+        """Descend to a local optimum, opening only `candidates`. Returns the value.
+
+        Closing an order replans only its users, so that comes first. Opening one replans all who could use it, and
+        `most_openings` caps how often that is tried.
+        """
+        orders = self._orders
         allowed = orders.price > 0 if candidates is None else candidates & (orders.price > 0)
-        arrays = sizer._terms, sizer._stocks, sizer._grids, self._prices, orders, self.schedules, self._trial
-        since = 0
-        while since <= orders.changed_at[-1]:
-            moves = self._moves(allowed, orders.changed_at[:-1] >= since, rng)
-            since = orders.changed_at[-1] + 1
-            for first in range(0, len(moves), MOVES_BETWEEN_CHECKS):
-                if should_stop():
-                    return self.value
-                _try_moves(*arrays, moves[first : first + MOVES_BETWEEN_CHECKS])
+        closed_since = opened_since = 0
+        while not should_stop():
+            changes = int(orders.changed_at[-1])
+            if closed_since <= changes:
+                stale = np.flatnonzero(orders.is_open & (orders.price > 0) & (orders.changed_at[:-1] >= closed_since))
+                moves, closed_since = np.column_stack([stale, np.full(len(stale), NO_ORDER)]), changes + 1
+                self._try(rng.permutation(moves), should_stop)
+            elif opened_since <= changes and most_openings > 0:
+                moves = self._openings(allowed, orders.changed_at[:-1] >= opened_since, rng)[:most_openings]
+                opened_since, most_openings = changes + 1, most_openings - len(moves)
+                self._try(moves, should_stop)
+            else:
+                break
         return self.value
 
-    def _moves(self, allowed: Bools, stale: Bools, rng: np.random.Generator) -> Ints:
-        """Rows of (order to close, order to open)."""
+    def _try(self, moves: Ints, should_stop: Callable[[], bool]) -> None:
+        """`moves` are rows of (order to close, order to open)."""
+        sizer = self._sizer
+        arrays = sizer._terms, sizer._stocks, sizer._grids, self._prices, self._orders, self.schedules, self._trial
+        for first in range(0, len(moves), MOVES_BETWEEN_CHECKS):
+            if should_stop():
+                return
+            _try_moves(*arrays, np.ascontiguousarray(moves[first : first + MOVES_BETWEEN_CHECKS]))
+
+    def _openings(self, allowed: Bools, stale: Bools, rng: np.random.Generator) -> Ints:
+        """Moves that open an order, alone or in place of one near it."""
         deliveries, orders = self._sizer.deliveries, self._orders
         closable, openable = orders.is_open & (orders.price > 0), allowed & ~orders.is_open
-        pairs = [(order, NO_ORDER) for order in np.flatnonzero(closable & stale).tolist()]
-        pairs += [(NO_ORDER, order) for order in np.flatnonzero(openable & stale).tolist()]
+        pairs = [(NO_ORDER, order) for order in np.flatnonzero(openable & stale).tolist()]
         involved = np.flatnonzero(closable | openable)
         by_day = involved[np.lexsort((rng.random(len(involved)), deliveries.order_day[involved]))]
         # Another supplier on the same day is worth a try only where suppliers are few enough to share items.

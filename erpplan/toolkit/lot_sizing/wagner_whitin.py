@@ -19,11 +19,17 @@ def wagner_whitin(choices: Choices, floor: Floats, bought: Floats) -> float:
     cost = np.full(needs + 1, np.inf)
     last_line, covered_before = np.zeros(needs + 1, np.int64), np.zeros(needs + 1, np.int64)
     cost[0], covered = 0.0, 0
+    rival_base = rival_per_unit = np.inf
     for choice in range(len(choices.day)):
         while covered < needs and due[covered] < choices.day[choice]:
             covered += 1
+            rival_base = rival_per_unit = np.inf
         per_unit = choices.unit_price[choice] + choices.carry[choice]
         base = cost[covered] + choices.fixed[choice]
+        if base >= rival_base and per_unit >= rival_per_unit:
+            continue
+        if per_unit < rival_per_unit:
+            rival_base, rival_per_unit = base, per_unit
         for reach in range(covered + 1, needs + 1):
             total = base + per_unit * (level[reach] - level[covered])
             if total < cost[reach]:

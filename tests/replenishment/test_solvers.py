@@ -1,0 +1,112 @@
+"""The solvers on generated cases, under iteration limits so that no result depends on the machine."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import erpplan
+from erpplan import generators
+from erpplan.planning.planner import History, Planner
+from erpplan.planning.reading import case_from
+from erpplan.planning.request import Request
+from erpplan.registry import installed
+from erpplan.solving.progress import Progress
+from erpplan_auto.parts import independent_parts
+from tests.support.cases import kind_from
+
+
+def solved(tables, solver, iterations=3, gap=0.0, **arguments):
+    result = erpplan.plan(tables, solver=solver, iterations=iterations, settings={"gap": gap}, **arguments)
+    assert not result.warnings
+    return result
+
+
+@pytest.mark.parametrize(("repeats", "optimum"), [(1, 10321), (2, 20635), (3, 30949)])
+def test_the_genetic_algorithm_reaches_the_papers_optima(repeats, optimum):
+    assert solved(generators.storage_example(repeats), "ga", 12).objective == pytest.approx(optimum)
+
+
+def test_the_genetic_operators_alone_improve_from_generation_to_generation():
+    options = {"local_search": False, "exact_repair": False}
+    early, late = (solved(generators.company(40, 1), "ga", count, options=options) for count in (1, 12))
+    assert late.objective < early.objective < early.baseline.objective
+
+
+def test_column_generation_proves_a_plant_close_to_its_best():
+    result = solved(generators.steel(200, 2), "cg-rmp", 30, gap=1e-4)
+    assert (result.status, result.evaluation.shortage) == ("optimal", 0)
+
+
+def test_rebate_tiers_are_branched_on_to_the_optimum():
+    result = solved(generators.discounts(12, 1), "lagrange")
+    assert (result.objective, result.status) == (pytest.approx(2929885.8837), "optimal")
+
+
+@pytest.mark.parametrize("seed", [3, 8])
+def test_a_starting_plan_does_not_leak_a_false_bound(seed):
+    assert solved(generators.mixed(seed), "mip", 10_000).status == "optimal"
+
+
+@pytest.mark.parametrize("monthly_spend", [None, 105_000, 70_000])
+def test_a_company_keeps_to_the_fast_path_under_a_spend_limit(monthly_spend):
+    tables = generators.company(40, 1)
+    if monthly_spend:
+        months = pd.date_range("2027-01-01", periods=7, freq="MS")
+        windows = {"valid_from": months, "valid_to": months + pd.offsets.MonthEnd()}
+        tables["limits"] = pd.DataFrame({"resource": "spend", "amount": monthly_spend, **windows})
+    result = solved(tables, "lagrange", 1, gap=0.002)
+    if monthly_spend == 70_000:
+        assert 0 < result.evaluation.shortage < result.baseline.shortage / 2
+    else:
+        assert (result.status, result.evaluation.shortage, result.evaluation.below_safety) == ("optimal", 0, 0)
+
+
+@pytest.mark.parametrize("solver", ["auto", "cg-rmp", "ga", "lagrange", "mip"])
+def test_a_seed_gives_the_same_plan_whatever_the_rows_order(solver):
+    tables = generators.storage(4, 3, 8, 5)
+    shuffled = {name: frame.sample(frac=1, random_state=1, ignore_index=True) for name, frame in tables.items()}
+    first, second = (solved(each, solver, seed=4, workers=2) for each in (tables, shuffled))
+    pd.testing.assert_frame_equal(first.lines, second.lines)
+
+
+def two_companies():
+    def renamed(frame, mark):
+        return frame.assign(**{name: mark + frame[name] for name in ("item", "supplier", "offer") if name in frame})
+
+    halves = [generators.company(12, seed) for seed in (1, 2)]
+    whole = {name: pd.concat([renamed(halves[0][name], "a"), renamed(halves[1][name], "b")]) for name in halves[0]}
+    return halves, {**whole, "settings": halves[0]["settings"]}
+
+
+def test_auto_solves_independent_parts_apart_and_adds_their_bounds():
+    halves, whole = two_companies()
+    assert sorted(map(len, independent_parts(kind_from(whole).problem))) == [12, 12]
+    result = solved(whole, "auto", gap=0.002)
+    assert result.status == "optimal"
+    assert result.objective == pytest.approx(sum(solved(half, "auto", gap=0.002).objective for half in halves), 2e-3)
+    assert (result.summary()["plan_found_by"], result.summary()["bound_found_by"]) == ("lagrange", "lagrange")
+
+
+def replanned(tables, proposed, seed):
+    request = Request(solver="lagrange", iterations=1, seed=seed)
+    return Planner(installed(), request, Progress()).plan(case_from(tables, request), History(proposed=proposed))
+
+
+def test_news_about_one_item_leaves_the_other_proposals_alone():
+    tables = generators.company(40, 1)
+    before = solved(tables, "lagrange").lines
+    assert replanned(tables, before, 1).lines["order_id"].tolist() == before["order_id"].tolist()
+    demand = tables["demand"]
+    last = demand.index[demand["item"] == "I3"][-1]
+    demand.loc[last, "quantity"] = str(int(demand.loc[last, "quantity"]) + 40)
+    after = replanned(tables, before, 2)
+    decisions = ["offer", "quantity", "delivery_date"]
+    others = [lines[lines["item"] != "I3"].sort_values(decisions)[decisions] for lines in (before, after.lines)]
+    assert after.evaluation.shortage == 0
+    assert np.array_equal(*others)
+
+
+def test_proposals_that_are_really_worse_are_replaced():
+    tables = generators.company(40, 1)
+    plain = solved(tables, "mrp")
+    assert replanned(tables, plain.lines, 1).objective < 0.99 * plain.objective
