@@ -25,10 +25,12 @@ class Snapshot:
     def tables(self, requests: Sequence[TableRequest]) -> dict[str, pd.DataFrame]:
         """Raises the mistakes of all the queries together."""
         frames, faults = {}, list[Fault]()
+        connection = self._database.connection
+        # After a failed statement, PostgreSQL goes on only from a savepoint.
+        needs_savepoint = connection.dialect.name == "postgresql"
         for request in requests:
             try:
-                # After a failed statement, PostgreSQL goes on only from a savepoint.
-                with self._database.connection.begin_nested() if request.query else nullcontext():
+                with connection.begin_nested() if needs_savepoint and request.query else nullcontext():
                     frames[request.table] = self.whole(request)
             except InputError as error:
                 faults += error.faults
