@@ -1,6 +1,7 @@
 """A pump maker with one assembly bay, twelve customer orders, and suppliers who charge for speed."""
 
 from datetime import date, datetime, time, timedelta
+from typing import Any
 
 import pandas as pd
 
@@ -24,7 +25,7 @@ def tables(today: date) -> dict[str, pd.DataFrame]:
         return datetime.combine(today + timedelta(days), time(hour)).isoformat()
 
     operations, consumes = [], []
-    bids = [
+    bids: list[tuple[object, ...]] = [
         (f"Q-SEAL-{name}", name, "SEAL", price, moment(days, 8), size, "") for name, days, size, price in _SEAL_LOTS
     ]
     for number, (size, hours, due, late_cost) in enumerate(_ORDERS, 101):
@@ -38,7 +39,7 @@ def tables(today: date) -> dict[str, pd.DataFrame]:
         ]
     items = [("CASING", "Pump casing", "each", 0.8), ("MOTOR", "Motor", "each", 0.6), ("SEAL", "Seal kit", "kit", 0.04)]
     settings = {"as_of": today.isoformat(), "horizon_days": "60", "currency": "EUR", "time_unit": "hour"}
-    columns_and_rows = {
+    columns_and_rows: dict[str, tuple[str, list[Any]]] = {
         "settings": ("name value", list(settings.items())),
         "items": ("item name unit holding_cost", items),
         "suppliers": ("supplier name", list(_SUPPLIERS.items())),

@@ -40,7 +40,7 @@ def early_tardy_search(machine: Machine, options: PetOptions, budget: Budget, ra
     for number, (_, (look_ahead, intrinsic)) in enumerate(zip(passes, cycle(settings))):
         deviation = options.deviation if number >= len(settings) else 0.0
         sequence, start = _dispatch(
-            curves, Rule(look_ahead * mean, weight, *local, intrinsic, deviation), random.integers(2**31)
+            curves, Rule(look_ahead * mean, weight, *local, intrinsic, deviation), int(random.integers(2**31))
         )
         if options.right_shift:
             shift_right(curves, sequence, start, max(last_bid, start.max()))

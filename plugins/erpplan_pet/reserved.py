@@ -95,7 +95,7 @@ def _cheapest(offered: Offered, need: int, by: float, sets: Records, cover: Floa
             if quantity >= wanted:
                 cover[bid] = price
                 if price < lowest:
-                    lowest, best_bid, best_rest = price, bid, rest
+                    lowest, best_bid, best_rest = price, bid, int(rest)
                 break
             sets[used].quantity, sets[used].price, sets[used].bid, sets[used].rest = quantity, price, bid, rest
             used += 1

@@ -50,7 +50,9 @@ def _cycle(machine: Machine, random: np.random.Generator, heat: float, budget: B
     total = MOVES_PER_PAIR * machine.size**2
     moves = int(min(total / 50, MOST_MOVES_IN_A_STEP))
     for progress in budget.steps(int(total / moves)):
-        anneal(curves, sequence, start, heat * COOLING**progress * (progress < 0.98), moves, random.integers(2**31))
+        anneal(
+            curves, sequence, start, heat * COOLING**progress * (progress < 0.98), moves, int(random.integers(2**31))
+        )
         timed = best_timing(curves, sequence)
         if settle(curves, sequence, timed) < settle(curves, sequence, start.copy()) - machine.noise:
             start = timed

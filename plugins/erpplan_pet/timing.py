@@ -21,7 +21,7 @@ def best_timing(curves: Curves, sequence: Ints) -> Floats:
 def _timed(curves: Curves, sequence: Ints, labels: Records, share: int) -> Floats:
     orders, steps = curves
     labels[0].start, labels[0].cost = 0.0, 0.0
-    first, end, duration = np.int64(0), np.int64(1), 0.0
+    first, end, duration = 0, 1, 0.0
     for number in sequence:
         made = _extend(steps, orders[number], labels, first, end, duration) - end
         if made > share:

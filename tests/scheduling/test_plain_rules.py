@@ -114,3 +114,13 @@ def test_an_operation_does_not_wait_for_its_bid_when_stock_is_to_spare():
         bids=f"bid,supplier,item,price,delivery,operation\nx,S,A,0,{at(2)},X",
     ).problem
     assert problem.polished(BidPlan(np.array([2.0]), np.array([0]))).start.tolist() == [0]
+
+
+def test_an_operation_that_takes_no_time_is_not_left_to_feed_itself():
+    problem = shop_kind(
+        operations=f"operation,machine,duration,earliest_start\nX,M,0,{at(2)}\nY,N,1,",
+        stock="item,quantity\nA,2",
+        consumes="operation,item,quantity\nX,A,2\nY,A,1",
+        produces="operation,item,quantity\nX,A,2",
+    ).problem
+    assert problem.polished(problem.plain_rule()._replace(start=np.array([2.0, 5.0]))).start.tolist() == [2, 2]

@@ -73,7 +73,7 @@ def _needs(problem: Bidding, order: Ints) -> Needs:
         spare[each] = np.minimum.accumulate(spare[each][::-1])[::-1]
     by = np.maximum(latest_starts(shop), shop.operations.release)[operation]
     known = running_level(shop, np.zeros(len(item)), order)
-    return Needs(*(column[rows] for column in (item, quantity, by, common, known, spare, *problem.reserved_bids)))
+    return Needs._make(column[rows] for column in (item, quantity, by, common, known, spare, *problem.reserved_bids))
 
 
 @kernel
@@ -121,7 +121,7 @@ def _is_better(pile: Pile, bid: int, other: int, by: float, wanted: float) -> bo
 
 @kernel
 def _best_among(pile: Pile, first: int, end: int, by: float, wanted: float) -> int:
-    best = np.int64(NO_BID)
+    best = NO_BID
     for bid in range(first, end):
         if not pile.is_won[bid] and _is_better(pile, bid, best, by, wanted):
             best = bid

@@ -120,5 +120,5 @@ def _require_writable_times(shop: Shop, tables: Tables) -> None:
     filled = [(table, tables[table][column].dropna()) for table, column in (spans if total > first else dates)]
     if filled := [(table, cells) for table, cells in filled if len(cells)]:
         table, cells = max(filled, key=lambda pair: pair[1].max())
-        findings.reject(table, cells.loc[[cells.idxmax()]], "takes the schedule past the year 9998")
+        findings.reject(table, cells.nlargest(1), "takes the schedule past the year 9998")
     findings.raise_faults()

@@ -38,7 +38,7 @@ def require_material(shop: Shop, need: Floats, buyable: Floats, consumes: pd.Dat
             Fault(
                 cannot_be_had(shop, need, each, missing[each], reason), "consumes", int(first_row[name]), "item", name
             )
-            for each, name in zip(lacking, shop.item_names[lacking], strict=True)
+            for each, name in zip(lacking.tolist(), shop.item_names[lacking], strict=True)
         )
     if "produces" in shop.terms:
         _require_no_loop(shop, need, outside, consumes)

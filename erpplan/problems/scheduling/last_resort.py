@@ -42,7 +42,7 @@ def feasible_start(shop: Shop, need: Floats, buyable: Floats, market: Market | N
             reason = "in any order of the operations" + (", within the offers' terms and the limits" if market else "")
             raise InputError(
                 Fault(cannot_be_had(shop, need, item, values[missing[item]], reason), "consumes")
-                for item in np.flatnonzero(values[missing] > TOLERANCE)
+                for item in np.flatnonzero(values[missing] > TOLERANCE).tolist()
             )
         purchases = Purchases.of([])
         if market and lines:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from erpplan.arrays import Floats, Ints, take
+from erpplan.arrays import Floats, Ints, sum_by, take
 from erpplan.compiling import kernel
 from erpplan.problems.scheduling.check import machine_order, shared_use
 from erpplan.problems.scheduling.shop import ANY_OPERATION, TOLERANCE, Arrivals, Consumes, Precedences, Produces, Shop
@@ -49,6 +49,8 @@ class Stock(NamedTuple):
     """By event."""
     level: Floats
     """By place: after the event."""
+    floor: Floats
+    """By event: what an operation that takes no time makes of the item that it uses, and so cannot use itself."""
 
 
 def left_shifted(shop: Shop, start: Floats, bought: Arrivals) -> Floats:
@@ -86,9 +88,10 @@ def _stock(shop: Shop, start: Floats, bought: Arrivals) -> Stock:
     time = np.concatenate([start[uses.operation] + TOLERANCE, made_at, common.time])
     change = np.concatenate([-shared_use(shop, start, bought), made.quantity, common.quantity])
     line = _timelines(item, len(shop.item_names), np.lexsort((time, item)), time)
-    return Stock(
-        line, change, np.concatenate([np.cumsum(part) for part in np.split(change[line.event], line.first[1:-1])])
-    )
+    level = np.concatenate([np.cumsum(part) for part in np.split(change[line.event], line.first[1:-1])])
+    own_use = shop.consumes_row(made.operation, made.item)
+    at_once = (own_use >= 0) & (made_at <= start[made.operation] + TOLERANCE)
+    return Stock(line, change, level, sum_by(own_use[at_once], made.quantity[at_once], len(item)))
 
 
 @kernel
@@ -141,6 +144,8 @@ def _blocked_until(work: Work, stock: Stock, row: int, start: float) -> float:
                 break
             if is_past:
                 return start
+            if level >= -RESIDUE and level < stock.floor[event] - RESIDUE:
+                return min(arrival, line.time[event] - TOLERANCE)
         elif stock.change[event] > 0:
             refill = line.time[event]
     return min(arrival, refill)

@@ -74,7 +74,7 @@ class Arrivals(NamedTuple):
         return cls(item, time, quantity, np.full(len(item), ANY_OPERATION))
 
     def plus(self, other: "Arrivals") -> "Arrivals":
-        return Arrivals(*map(np.concatenate, zip(self, other, strict=True)))
+        return Arrivals._make(map(np.concatenate, zip(self, other, strict=True)))
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,6 +8,7 @@ from erpplan.problems.scheduling import Bidding
 from erpplan.toolkit import Bools, Floats, Ints, kernel, sum_by, take
 from erpplan_pet.curves import RESIDUE, Record, Records
 from erpplan_pet.pooled.lots import COMMON, ON_HAND, Lots
+from erpplan_pet.pooled.shelf import shelve, unshelve
 from erpplan_pet.pruning import Choices
 
 SHORTLIST = 24
@@ -107,7 +108,7 @@ def _net_price(lots: Lots, lot: int, item: Record, wanted: float, later: float, 
 @kernel
 def _best_lot(lots: Lots, among: Ints, item: Record, wanted: float, later: float, to_horizon: float) -> int:
     """The place in `among` of the lot that costs least for each unit wanted; what is on hand goes first."""
-    best, lowest = np.int64(NONE), np.inf
+    best, lowest = NONE, np.inf
     for place, lot in enumerate(among):
         if lots.bid[lot] == ON_HAND:
             return place
@@ -187,7 +188,7 @@ def _take(
     now: float,
     horizon: float,
 ) -> tuple[float, int, int]:
-    """Take one bundle. `shelf` holds the item's delivered common lots, the cheapest per unit last."""
+    """Take one bundle. `shelf` holds the item's common lots that are delivered and not taken."""
     coming, end, shelved = cursor
     left, room = needs.quantity[need], needs.common[need] + item.spare
     item.outstanding -= left
@@ -199,11 +200,11 @@ def _take(
             continue
         while coming < end and lots.time[coming] <= now + RESIDUE:
             if not taken[coming]:
-                shelved = _shelve(lots, shelf, shelved, coming)
+                shelved = shelve(lots, shelf, shelved, coming)
             coming += 1
         common = size = min(shelved, SHORTLIST) if room > RESIDUE else 0
         for place in range(common):
-            among[place] = shelf[shelved - 1 - place]
+            among[place], shelved = unshelve(lots, shelf, shelved), shelved - 1
         arrival = lots.time[coming] if coming < end and room > RESIDUE else np.inf
         for lot in range(needs.first_lot[need], needs.first_lot[need + 1]):
             if not taken[lot] and lots.time[lot] <= now + RESIDUE:
@@ -220,23 +221,10 @@ def _take(
         taken[lot] = True
         if place < common:
             item.free, item.since = item.free + lots.quantity[lot], max(item.since, lots.time[lot])
-            for above in range(shelved - 1 - place, shelved - 1):
-                shelf[above] = shelf[above + 1]
-            shelved -= 1
         else:
             left -= lots.quantity[lot]
+        for other in among[:common]:
+            if other != lot:
+                shelved = shelve(lots, shelf, shelved, other)
     item.spare = room
     return now, coming, shelved
-
-
-@kernel
-def _shelve(lots: Lots, shelf: Ints, shelved: int, lot: int) -> int:
-    low, high, unit_price = 0, shelved, lots.price[lot] / lots.quantity[lot]
-    while low < high:
-        middle = (low + high) // 2
-        is_dearer = lots.price[shelf[middle]] > unit_price * lots.quantity[shelf[middle]]
-        low, high = (middle + 1, high) if is_dearer else (low, middle)
-    for place in range(shelved, low, -1):
-        shelf[place] = shelf[place - 1]
-    shelf[low] = lot
-    return shelved + 1

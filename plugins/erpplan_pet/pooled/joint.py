@@ -167,7 +167,7 @@ def _flip_lots(setting: Setting, taken: Bools, operation: int, flipped: Ints) ->
         return 0
     item = setting.item[first + _below(end - first)]
     among = setting.by_item[setting.first_by_item[item] : setting.first_by_item[item + 1]]
-    count, gained, takes, lot = 0, 0.0, np.random.random() < 0.5, np.int64(NONE)
+    count, gained, takes, lot = 0, 0.0, np.random.random() < 0.5, NONE
     while count < MOST_FLIPS:
         lot = _some_lot(lots, taken, among, takes, lot)
         if lot == NONE:

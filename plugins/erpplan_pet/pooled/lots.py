@@ -47,6 +47,6 @@ def lots_of(problem: Bidding, reserved: Reserved) -> Lots:
     offered = Lots(need, bids.item, bids.delivery, bids.quantity, reserved.offered.price, np.arange(len(need)))
     count = len(supply.item)
     on_hand = Lots(np.full(count, COMMON), *supply[:3], np.zeros(count), np.full(count, ON_HAND))
-    lots = Lots(*map(np.concatenate, zip(on_hand, take(offered, is_common | (need >= 0)), strict=True)))
+    lots = Lots._make(map(np.concatenate, zip(on_hand, take(offered, is_common | (need >= 0)), strict=True)))
     lots = take(lots, reserved.is_pooled[lots.item])
     return take(lots, np.lexsort((lots.time, lots.item, lots.need)))

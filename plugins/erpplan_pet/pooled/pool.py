@@ -35,7 +35,7 @@ class Pool:
         )
         """For each pooled item: its lots and its rows of `consumes`."""
         self.own_curves = pruned_curves(
-            self.shop, reserved.choices, self.shop.operations.release, 1.0 * ~reserved.is_pooled
+            self.shop, reserved.choices, self.shop.operations.release, np.where(reserved.is_pooled, 0.0, 1.0)
         )[0]
         """Of lateness and the other items."""
 
