@@ -35,7 +35,6 @@ class Environment:
         for name in ("pip", "pytest"):
             (folder / "bin" / name).chmod(0o755)
         self._variables = {name: value for name, value in os.environ.items() if not name.startswith(("PYT", "NUMBA"))}
-        self._variables["NUMBA_OPT"] = "0"  # compiles sooner, and the cases are small
         self._variables["PATH"] = f"{folder / 'bin'}{os.pathsep}{os.environ['PATH']}"
 
     def run(self, script, folder):
