@@ -22,7 +22,8 @@ def main() -> None:
     os.environ["ERPPLAN_ISOLATION"] = "off"
     with PostgresServer() as server, tempfile.TemporaryDirectory() as folder, redirect_stderr(io.StringIO()):
         if asked.what == "nights":
-            job = {"solver": asked.solver, "time_limit": 1}
+            # A search that the clock cuts short may rightly find a cheaper plan on a quiet night.
+            job = {"solver": asked.solver, "iterations": 50}
             counts = simulate(server.new_database(), Path(folder), asked.count or 60, asked.seed, **job)
         else:
             counts = campaign(server, Path(folder), range(asked.seed, asked.seed + (asked.count or 200)))
