@@ -1,7 +1,7 @@
 """Helpers that solvers share. Importing this loads Numba and HiGHS, so do it inside `prepare` or `solve`."""
 
 from erpplan.arrays import Bools, Floats, Ints, ranges, sum_by, take
-from erpplan.compiling import kernel
+from erpplan.compiling import inline_kernel, inner_kernel, kernel, lean_kernel
 from erpplan.problems.replenishment.recombine import linked_groups, recombine
 from erpplan.toolkit.deliveries import Deliveries
 from erpplan.toolkit.exact.couplings import highest_volumes
@@ -28,7 +28,10 @@ __all__ = [
     "Schedules",
     "compile_lot_sizing",
     "highest_volumes",
+    "inline_kernel",
+    "inner_kernel",
     "kernel",
+    "lean_kernel",
     "linked_groups",
     "ranges",
     "recombine",

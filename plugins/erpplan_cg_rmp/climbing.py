@@ -18,7 +18,7 @@ RESCALINGS, RESCALE = 8, 4.0
 
 
 def in_both_regimes(problem: Replenishment, context: SolveContext, work: Callable[[Ascent], None]) -> Relaxation | None:
-    """Hand `work` an ascent that requires ideal service; if that is not reached, one that may fall short.
+    """Hand `work` an ascent that requires ideal service; failing that, one on more days; then one that may fall short.
 
     Returns the relaxation, if ideal service was reached.
     """
@@ -26,12 +26,16 @@ def in_both_regimes(problem: Replenishment, context: SolveContext, work: Callabl
     if not len(deliveries.offer):
         context.report_bound(context.report(deliveries.purchases(np.zeros(0))).objective)
         return None
-    strict = Relaxation(deliveries, context)
-    work(Ascent(strict))
-    if deliveries.serves_ideally(context.best_evaluation) or context.should_stop():
-        return strict
+    for more_days in (False, True):
+        narrower, deliveries = deliveries, Deliveries.of(problem, more_days=True) if more_days else deliveries
+        if more_days and len(deliveries.offer) == len(narrower.offer):
+            break
+        strict = Relaxation(deliveries, context)
+        work(Ascent(strict))
+        if deliveries.serves_ideally(context.best_evaluation) or context.should_stop():
+            return strict
     context.progress("limits force a shortage; finding the least")
-    ascent = Ascent(Relaxation(Deliveries.of(problem, more_days=True), context, may_fall_short=True))
+    ascent = Ascent(Relaxation(deliveries, context, may_fall_short=True))
     deficit = DEFICIT_OVER_COST * _dearest_unit(ascent.relaxation.deliveries) / RESCALE**RESCALINGS
     ascent.service = (SHORTAGE_OVER_DEFICIT * deficit, deficit)
     for number in range(RESCALINGS):

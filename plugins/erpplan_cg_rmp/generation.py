@@ -25,7 +25,7 @@ def generate_columns(ascent: Ascent, smoothing: float, seconds: float) -> tuple[
     solution, misses = master.solve(min(2 * seconds, context.time_left)), 0
     if solution is None:
         return None
-    for _ in range(min(MOST_ROUNDS, context.iterations or MOST_ROUNDS)):
+    for _ in range(MOST_ROUNDS):
         centre = relaxation.best
         assert centre is not None
         if solution.objective - centre.value <= CONVERGED * abs(solution.objective):

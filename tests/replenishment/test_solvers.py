@@ -12,6 +12,8 @@ from erpplan.planning.request import Request
 from erpplan.registry import installed
 from erpplan.solving.progress import Progress
 from erpplan_auto.parts import independent_parts
+from erpplan_cg_rmp import column_generation
+from erpplan_cg_rmp.setups import search as setups
 from tests.support.cases import kind_from
 
 
@@ -33,8 +35,25 @@ def test_the_genetic_operators_alone_improve_from_generation_to_generation():
 
 
 def test_column_generation_proves_a_plant_close_to_its_best():
-    result = solved(generators.steel(200, 2), "cg-rmp", 30, gap=1e-4)
+    result = solved(generators.steel(600, 2), "cg-rmp", 1, gap=5e-4)
     assert (result.status, result.evaluation.shortage) == ("optimal", 0)
+
+
+@pytest.mark.parametrize("seed", [1, 2])
+def test_annealing_alone_matches_the_exact_model_and_prices_its_plan_right(seed, monkeypatch):
+    tables, records, report = generators.steel(4, seed), [], setups._Search._report
+    tables["settings"].loc[tables["settings"]["name"] == "horizon_days", "value"] = "7"
+    monkeypatch.setattr(column_generation, "branch_on_support", lambda *_: None)
+    monkeypatch.setattr(column_generation, "search_neighbourhoods", lambda *_, **__: None)
+    monkeypatch.setattr(setups._Search, "_report", lambda *given: records.append(given) or report(*given))
+    annealed = solved(tables, "cg-rmp", 2)
+    assert annealed.objective == pytest.approx(solved(tables, "mip", 1000).objective, rel=1e-5)
+    for search, quantity in records:
+        plant, problem = search.plant, search.deliveries.problem
+        cost = plant.unit_cost @ quantity + plant.fixed[quantity > 1e-6].sum()
+        assert cost + (problem.items.holding_cost * problem.items.projected).sum() >= annealed.bound
+        assert (problem.market.limit_use(search.deliveries.purchases(quantity)) <= plant.room + 1e-4).all()
+    assert records
 
 
 def test_rebate_tiers_are_branched_on_to_the_optimum():

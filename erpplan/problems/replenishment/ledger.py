@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from erpplan.arrays import Bools, Floats, Ints, take
-from erpplan.compiling import kernel
+from erpplan.compiling import inner_kernel
 from erpplan.problems.market.model import SPEND, Purchases
 
 if TYPE_CHECKING:
@@ -106,7 +106,7 @@ def lines_in(ledger: Ledger) -> Purchases:
     return Purchases(ledger.line_offer[source, day], day.copy(), ledger.line_quantity[source, day])
 
 
-@kernel
+@inner_kernel
 def fitting_quantity(rules: Rules, ledger: Ledger, offer: int, day: int, wanted: float) -> float:
     """`wanted`, rounded up to the offer's terms and cut to what still fits; 0 if nothing does."""
     held, step = ledger.line_offer[ledger.source[offer], day], rules.step[offer]
@@ -132,7 +132,7 @@ def fitting_quantity(rules: Rules, ledger: Ledger, offer: int, day: int, wanted:
     return steps * step if steps * step >= least - step / 2 else 0.0
 
 
-@kernel
+@inner_kernel
 def buy(rules: Rules, ledger: Ledger, offer: int, day: int, quantity: float) -> None:
     for row in range(rules.usage_start[offer], rules.usage_start[offer + 1]):
         resource = rules.usage_resource[row]
@@ -152,7 +152,7 @@ def buy(rules: Rules, ledger: Ledger, offer: int, day: int, quantity: float) -> 
     ledger.line_quantity[ledger.source[offer], day] += quantity
 
 
-@kernel
+@inner_kernel
 def _fixed_use(rules: Rules, ledger: Ledger, offer: int, day: int, row: int) -> float:
     """What a line uses whatever its quantity: nothing if it is already there."""
     supplier = rules.supplier[offer]

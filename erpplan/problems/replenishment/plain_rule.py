@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from erpplan.arrays import Floats, Ints
-from erpplan.compiling import kernel
+from erpplan.compiling import inner_kernel, kernel
 from erpplan.problems.market.check import TOLERANCE
 from erpplan.problems.market.model import Purchases
 from erpplan.problems.replenishment.ledger import Ledger, Rules, buy, fitting_quantity, lines_in, open_ledger
@@ -70,7 +70,7 @@ def _cover_needs(rules: Rules, ledger: Ledger, needs: Needs) -> None:
                     break
 
 
-@kernel
+@inner_kernel
 def _buy_cheapest(rules: Rules, ledger: Ledger, needs: Needs, item: int, due: int, earliest: int) -> bool:
     need = 0.0
     for day in range(due, len(needs.period_start)):
@@ -92,7 +92,7 @@ def _buy_cheapest(rules: Rules, ledger: Ledger, needs: Needs, item: int, due: in
     return best_quantity > 0
 
 
-@kernel
+@inner_kernel
 def _latest_delivery(
     rules: Rules, ledger: Ledger, needs: Needs, offer: int, earliest: int, due: int, need: float
 ) -> tuple[int, float]:
@@ -110,6 +110,6 @@ def _latest_delivery(
     return 0, 0.0
 
 
-@kernel
+@inner_kernel
 def _can_deliver(rules: Rules, needs: Needs, offer: int, day: int) -> bool:
     return rules.first_day[offer] <= day <= rules.last_day[offer] and needs.next_working[day] == day

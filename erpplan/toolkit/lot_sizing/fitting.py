@@ -3,7 +3,7 @@
 import numpy as np
 
 from erpplan.arrays import Floats
-from erpplan.compiling import kernel
+from erpplan.compiling import inner_kernel, kernel
 from erpplan.toolkit.lot_sizing.arrays import Choices
 
 _RESIDUE = 5e-7
@@ -25,7 +25,7 @@ def fit_quantities(choices: Choices, levels: Floats, cell: float, offset: float,
             total += bought[choice]
 
 
-@kernel
+@inner_kernel
 def reach_floor(choices: Choices, floor: Floats, bought: Floats) -> bool:
     """Buy more, in the cheapest way, wherever rounding has left the total under the floor."""
     total, arrived = 0.0, 0
@@ -41,7 +41,7 @@ def reach_floor(choices: Choices, floor: Floats, bought: Floats) -> bool:
     return True
 
 
-@kernel
+@inner_kernel
 def _top_up(choices: Choices, arrived: int, missing: float, bought: Floats) -> float:
     lowest, best, best_held, best_quantity = np.inf, 0, 0, 0.0
     held = 0
@@ -66,13 +66,13 @@ def _top_up(choices: Choices, arrived: int, missing: float, bought: Floats) -> f
     return added
 
 
-@kernel
+@inner_kernel
 def _line_cost(choices: Choices, choice: int, quantity: float) -> float:
     per_unit = choices.unit_price[choice] + choices.carry[choice]
     return choices.fixed[choice] + per_unit * quantity if quantity > 0 else 0.0
 
 
-@kernel
+@inner_kernel
 def _allowed(choices: Choices, choice: int, wanted: float) -> float:
     whole = np.ceil((wanted - _RESIDUE) / choices.step[choice]) * choices.step[choice]
     return min(max(whole, choices.minimum[choice]), choices.maximum[choice])

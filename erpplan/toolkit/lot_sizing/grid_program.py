@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from erpplan.arrays import Floats, Ints
-from erpplan.compiling import kernel
+from erpplan.compiling import inner_kernel, kernel
 from erpplan.toolkit.lot_sizing.arrays import Choices
 
 
@@ -98,7 +98,7 @@ def grid_program(choices: Choices, moves: Moves, floor: Ints, top: int, penaltie
     return cost
 
 
-@kernel
+@inner_kernel
 def _extend(before: Floats, run: Floats, stride: int, per_cell: float) -> None:
     """`run[cell]`: the cheapest way to get to the cell by buying whole strides beyond a line's minimum."""
     if stride == 1:
@@ -114,7 +114,7 @@ def _extend(before: Floats, run: Floats, stride: int, per_cell: float) -> None:
         later[cell] = min(source[cell], run[cell] + per_cell * stride)
 
 
-@kernel
+@inner_kernel
 def _extend_within(before: Floats, run: Floats, queue: Ints, stride: int, per_cell: float, reach: int) -> None:
     """Like `_extend`, but by at most `reach` cells: a sliding minimum."""
     for residue in range(min(stride, len(before))):
@@ -129,7 +129,7 @@ def _extend_within(before: Floats, run: Floats, queue: Ints, stride: int, per_ce
             run[cell] = before[queue[head]] + per_cell * (cell - queue[head])
 
 
-@kernel
+@inner_kernel
 def _arrive(run: Floats, after: Floats, fewest: int, cost: float) -> None:
     """Add the line's minimum; whatever passes the top counts as the top."""
     landing = after[fewest:-1]
@@ -157,7 +157,7 @@ def _penalise(before: Floats, after: Floats, level: Floats, rate: Floats) -> Non
         after[cell] = before[cell] + penalty
 
 
-@kernel
+@inner_kernel
 def _last_line(before: Floats, moves: Moves, first: int, last: int, low: int, cell: int) -> tuple[int, int, int]:
     """The choice, starting cell and size of the cheapest line that leads to `cell`."""
     is_top = cell == len(before) - 1

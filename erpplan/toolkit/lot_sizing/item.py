@@ -3,7 +3,7 @@
 import numpy as np
 
 from erpplan.arrays import Floats, Ints
-from erpplan.compiling import kernel
+from erpplan.compiling import inner_kernel, kernel
 from erpplan.problems.market.check import TOLERANCE
 from erpplan.toolkit.lot_sizing.arrays import Choices, Prices, Schedules, Stocks, Terms
 from erpplan.toolkit.lot_sizing.fitting import fit_quantities, reach_floor
@@ -102,7 +102,7 @@ def _penalties(stocks: Stocks, prices: Prices, item: int, days: int) -> Penaltie
     return Penalties(level, rate)
 
 
-@kernel
+@inner_kernel
 def _constant(stocks: Stocks, prices: Prices, item: int) -> float:
     """The part of a plan's value that the grid program leaves out, being the same for all plans."""
     total = 0.0
@@ -116,7 +116,7 @@ def _constant(stocks: Stocks, prices: Prices, item: int) -> float:
     return total
 
 
-@kernel
+@inner_kernel
 def _record(
     terms: Terms, stocks: Stocks, prices: Prices, choices: Choices, item: int, bought: Floats, out: Schedules
 ) -> None:

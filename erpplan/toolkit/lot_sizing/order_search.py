@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from erpplan.arrays import Bools, Floats, Ints
-from erpplan.compiling import kernel
+from erpplan.compiling import inner_kernel, kernel
 from erpplan.problems.replenishment import SPEND
 from erpplan.toolkit.lot_sizing.arrays import Prices, Schedules, Stocks, Terms
 from erpplan.toolkit.lot_sizing.grid import Grids
@@ -172,7 +172,7 @@ def _try_moves(
             _set_open(prices, orders, opening, closing)
 
 
-@kernel
+@inner_kernel
 def _set_open(prices: Prices, orders: Orders, closing: int, opening: int) -> None:
     for order, price in ((closing, np.inf), (opening, 0.0)):
         if order != NO_ORDER:
@@ -201,7 +201,7 @@ def _affected(terms: Terms, orders: Orders, current: Schedules, closing: int, op
     return items[:count]
 
 
-@kernel
+@inner_kernel
 def _accept(terms: Terms, orders: Orders, current: Schedules, trial: Schedules, items: Ints) -> None:
     orders.changed_at[-1] += 1
     for item in items:

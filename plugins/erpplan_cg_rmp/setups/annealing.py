@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from erpplan.toolkit import Bools, Floats, Ints, kernel
+from erpplan.toolkit import Bools, Floats, Ints, inner_kernel, kernel
 from erpplan_cg_rmp.setups.arrays import AT_UPPER, BASIC, Basis, Plant, Scratch, Setups
 from erpplan_cg_rmp.setups.changes import replace_setups, value_at
 from erpplan_cg_rmp.setups.simplex import reoptimise
@@ -76,7 +76,7 @@ def anneal(
     return overruns / moves
 
 
-@kernel
+@inner_kernel
 def _propose(plant: Plant, setups: Setups, guides: Bools, item: int, where: float, out: Ints) -> int:
     """Redraw a short stretch of the item's slots, or copy a long one from a guide. 0 if that is no valid change."""
     first, size = plant.item_start[item], plant.item_start[item + 1] - plant.item_start[item]
@@ -99,7 +99,7 @@ def _propose(plant: Plant, setups: Setups, guides: Bools, item: int, where: floa
     return count if differs and count and plant.needed_before[out[0]] == 0 else 0
 
 
-@kernel
+@inner_kernel
 def _note(plant: Plant, setups: Setups, basis: Basis, values: Floats, cost: float, record: Record) -> bool:
     """Keep the plan if it is a record. Returns whether it overruns a limit."""
     size, limits = len(plant.fixed), len(values)
@@ -135,7 +135,7 @@ def _slack_basis(plant: Plant) -> Basis:
     return Basis(inverse, basic, status, np.zeros(size, np.int64), upper, np.zeros(limits), plant.room.copy())
 
 
-@kernel
+@inner_kernel
 def _copy(basis: Basis, setups: Setups, into: Basis, into_setups: Setups) -> None:
     for limit in range(len(basis.basic)):
         into.basic[limit], into.duals[limit], into.left[limit] = (

@@ -1,11 +1,11 @@
 """Values an item's set-ups at the current duals, and swaps them into the LP."""
 
-from erpplan.toolkit import Floats, Ints, kernel
+from erpplan.toolkit import Floats, Ints, inner_kernel
 from erpplan_cg_rmp.setups.arrays import AT_LOWER, AT_UPPER, BASIC, GHOST, Basis, Plant, Setups
 from erpplan_cg_rmp.setups.simplex import set_status
 
 
-@kernel
+@inner_kernel
 def value_at(plant: Plant, duals: Floats, item: int, slots: Ints, first: int, count: int) -> float:
     """The item's Lagrangian value with `count` set-ups from `slots[first]`. Its change bounds the LP's from below."""
     value, earlier_price = 0.0, 1e300
@@ -21,7 +21,7 @@ def value_at(plant: Plant, duals: Floats, item: int, slots: Ints, first: int, co
     return value
 
 
-@kernel
+@inner_kernel
 def replace_setups(plant: Plant, setups: Setups, basis: Basis, item: int, slots: Ints, count: int) -> None:
     """Leaves the basis dual feasible."""
     first = plant.item_start[item]
@@ -54,7 +54,7 @@ def replace_setups(plant: Plant, setups: Setups, basis: Basis, item: int, slots:
         earlier_price = price
 
 
-@kernel
+@inner_kernel
 def _book(plant: Plant, basis: Basis, item: int, slots: Ints, first: int, count: int, sign: float) -> None:
     """Give back, or take, what the lines use if each buys just its own need."""
     for line in range(first, first + count):

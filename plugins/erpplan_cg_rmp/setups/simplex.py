@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from erpplan.toolkit import Floats, kernel
+from erpplan.toolkit import Floats, inner_kernel
 from erpplan_cg_rmp.setups.arrays import AT_LOWER, AT_UPPER, BASIC, GHOST, Basis, Plant, Scratch, Setups
 
 TOLERANCE = 1e-7
 
 
-@kernel
+@inner_kernel
 def reoptimise(plant: Plant, setups: Setups, basis: Basis, scratch: Scratch, allowance: float) -> float:
     """By how much the LP's value rises; infinite if by more than `allowance`, which leaves the basis half done."""
     rise, limits = 0.0, len(basis.basic)
@@ -44,7 +44,7 @@ def reoptimise(plant: Plant, setups: Setups, basis: Basis, scratch: Scratch, all
     return np.inf
 
 
-@kernel
+@inner_kernel
 def set_status(plant: Plant, basis: Basis, variable: int, status: int) -> None:
     change = int(status == AT_UPPER) - int(basis.status[variable] == AT_UPPER)
     basis.status[variable] = status
@@ -56,7 +56,7 @@ def set_status(plant: Plant, basis: Basis, variable: int, status: int) -> None:
             basis.left[plant.use_row[entry]] += amount * plant.per_unit[entry]
 
 
-@kernel
+@inner_kernel
 def _most_infeasible(basis: Basis, values: Floats) -> tuple[int, float]:
     """Also leaves the basic variables' values in `values`."""
     limits = len(values)
@@ -75,7 +75,7 @@ def _most_infeasible(basis: Basis, values: Floats) -> tuple[int, float]:
     return worst, worst_excess
 
 
-@kernel
+@inner_kernel
 def _candidates(plant: Plant, setups: Setups, basis: Basis, scratch: Scratch) -> int:
     """The variables that could enter, each with the dual step at which it would, and what passing it costs."""
     count, slots, limits = 0, len(plant.fixed), len(basis.basic)
@@ -106,7 +106,7 @@ def _candidates(plant: Plant, setups: Setups, basis: Basis, scratch: Scratch) ->
     return count
 
 
-@kernel
+@inner_kernel
 def _pivot(plant: Plant, basis: Basis, column: Floats, position: int, entering: int) -> None:
     slots, limits = len(plant.fixed), len(column)
     if entering >= slots:
