@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from erpplan.toolkit import Floats
-from erpplan_tabu_integrated.compiled import EPSILON, Dice, dice_from, inlined, uniform
+from erpplan.toolkit import Floats, inline_kernel
+from erpplan_tabu_integrated.compiled import EPSILON, Dice, dice_from, uniform
 from erpplan_tabu_integrated.effort import Effort
 
 SAMPLE = 300
@@ -32,13 +32,13 @@ def judge_from(rng: np.random.Generator) -> Judge:
     return Judge(dice_from(rng), np.zeros(2))
 
 
-@inlined
+@inline_kernel
 def tolerated_loss(judge: Judge, temperature: float) -> float:
     """Drawn before a move is priced, so that pricing can stop once the move is hopeless."""
     return EPSILON - temperature * np.log(1 - uniform(judge.dice))
 
 
-@inlined
+@inline_kernel
 def accepts(judge: Judge, loss: float, tolerated: float) -> bool:
     if tolerated == EPSILON and EPSILON < loss < np.inf:
         judge.losses[0] += 1

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from erpplan.toolkit import Ints
-from erpplan_tabu_integrated.compiled import Dice, below, inlined, inner, signed, uniform
+from erpplan.toolkit import Ints, inline_kernel, inner_kernel
+from erpplan_tabu_integrated.compiled import Dice, below, signed, uniform
 from erpplan_tabu_integrated.material.model import NO_USE, Receipts, Uses
 from erpplan_tabu_integrated.purchasing.book import Book
 from erpplan_tabu_integrated.purchasing.ledger import NO_SLOT, Ledger, change_line, cheapest_line
@@ -22,7 +22,7 @@ class Counter(NamedTuple):
     """By use, and 0 for the places that are open to all or 1 for its own: a run of places in order of time."""
 
 
-@inner
+@inner_kernel
 def trade(counter: Counter, uses: Uses, use: int, start: float, dice: Dice) -> tuple[int, int]:
     """Take from a line that could serve the use, add to a place that could, or both. Returns the two places."""
     ledger, chance = counter.ledger, uniform(dice)
@@ -42,7 +42,7 @@ def trade(counter: Counter, uses: Uses, use: int, start: float, dice: Dice) -> t
     return source, goal
 
 
-@inner
+@inner_kernel
 def receive(counter: Counter, place: int) -> None:
     """Bring the receipts in line with the ledger at this place."""
     receipts = counter.receipts
@@ -59,7 +59,7 @@ def receive(counter: Counter, place: int) -> None:
         receipts.live[index], receipts.live_count[0] = receipts.live[count - 1], count - 1
 
 
-@inlined
+@inline_kernel
 def _some_line(counter: Counter, uses: Uses, use: int, dice: Dice) -> int:
     receipts, chosen, seen = counter.receipts, NO_PLACE, 0
     for index in range(receipts.live_count[0]):
@@ -72,7 +72,7 @@ def _some_line(counter: Counter, uses: Uses, use: int, dice: Dice) -> int:
     return chosen
 
 
-@inlined
+@inline_kernel
 def _some_place(counter: Counter, uses: Uses, use: int, start: float, dice: Dice) -> int:
     """One with a line already, any, or one near the use's start or a line's delivery."""
     sizes = counter.end[use, 0] - counter.first[use, 0], counter.end[use, 1] - counter.first[use, 1]
@@ -94,7 +94,7 @@ def _some_place(counter: Counter, uses: Uses, use: int, start: float, dice: Dice
     return min(max(low + offset, first), end - 1)
 
 
-@inlined
+@inline_kernel
 def _some_amount(counter: Counter, needed: float, source: int, goal: int, dice: Dice) -> float:
     """The whole line, what the use takes, a step, or a random part."""
     chance, place = uniform(dice), goal if source == NO_PLACE else source

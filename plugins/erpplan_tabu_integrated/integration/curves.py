@@ -3,8 +3,7 @@
 import numpy as np
 
 from erpplan.problems.scheduling import Shop
-from erpplan.toolkit import Floats, Ints, ranges, sum_by
-from erpplan_tabu_integrated.compiled import entry
+from erpplan.toolkit import Floats, Ints, lean_kernel, ranges, sum_by
 from erpplan_tabu_integrated.integration.estimate import Estimate
 from erpplan_tabu_integrated.purchasing.book import Book
 from erpplan_tabu_integrated.purchasing.knapsack import Knapsack, knapsack_for, pack
@@ -55,7 +54,7 @@ def _fingerprints(book: Book) -> Ints:
     return np.diff(np.append(0, np.cumsum(marks[book.slots.offer]))[book.places.slot_start[book.period_start]])
 
 
-@entry
+@lean_kernel
 def _fill(book: Book, ledger: Ledger, knapsack: Knapsack, periods: Ints, spacing: Floats, curves: Floats) -> None:
     for curve in range(len(periods)):
         first, reach = book.period_start[periods[curve]], 0.0
@@ -68,7 +67,7 @@ def _fill(book: Book, ledger: Ledger, knapsack: Knapsack, periods: Ints, spacing
             curves[curve, knot] = cost * (1 + BEYOND_REACH * (wanted - possible) / possible)
 
 
-@entry
+@lean_kernel
 def _spread(curves: Floats, earlier: Floats, at_once: Floats) -> None:
     """Let a lot come in parts over the periods before, as pays where a cheap supplier has a maximum.
 

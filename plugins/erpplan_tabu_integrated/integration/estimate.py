@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from erpplan.toolkit import Floats, Ints
-from erpplan_tabu_integrated.compiled import inlined, inner, unsigned
+from erpplan.toolkit import Floats, Ints, inline_kernel, inner_kernel
+from erpplan_tabu_integrated.compiled import unsigned
 
 LONGEST_RUN = 24
 """The most points whose uses one lot serves."""
@@ -46,7 +46,7 @@ def lots_for(estimate: Estimate) -> Lots:
     return Lots(np.zeros(room, np.int64), np.zeros(room), np.zeros(room))
 
 
-@inlined
+@inline_kernel
 def point_by(estimate: Estimate, group: int, near: int, time: float) -> int:
     """The group's last point up to `time`, or its first."""
     while near + 1 < estimate.point_start[group + 1] and estimate.time[near + 1] <= time + 1e-9:
@@ -56,7 +56,7 @@ def point_by(estimate: Estimate, group: int, near: int, time: float) -> int:
     return near
 
 
-@inner
+@inner_kernel
 def group_cost(estimate: Estimate, lots: Lots, group: int, point: Ints, by_point: Ints) -> float:
     """`point` is by use. `by_point` lists the uses, and is kept so that sorting it again is quick."""
     first, end = estimate.use_start[group], estimate.use_start[group + 1]

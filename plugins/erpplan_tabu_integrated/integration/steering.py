@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from erpplan.toolkit import Floats, Ints
-from erpplan_tabu_integrated.compiled import below, copy_into, entry, inlined, inner, signed, uniform, unsigned
+from erpplan.toolkit import Floats, Ints, inline_kernel, inner_kernel, lean_kernel
+from erpplan_tabu_integrated.compiled import below, copy_into, signed, uniform, unsigned
 from erpplan_tabu_integrated.effort import Effort
 from erpplan_tabu_integrated.integration.cooling import Cooling, Judge, accepts, cool, judge_from, tolerated_loss
 from erpplan_tabu_integrated.integration.estimate import Estimate, Lots, group_cost, lots_for, point_by
@@ -73,7 +73,7 @@ def steer(
     return float(course.costs[_BEST]), course.best_order, course.best_release
 
 
-@entry
+@lean_kernel
 def _walk(graph: Graph, estimate: Estimate, course: Course, judge: Judge, temperature: float, steps: int) -> None:
     sequence = course.sequence
     for _ in range(steps):
@@ -106,7 +106,7 @@ def _walk(graph: Graph, estimate: Estimate, course: Course, judge: Judge, temper
             copy_into(course.best_release, graph.release)
 
 
-@inlined
+@inline_kernel
 def _draw_move(graph: Graph, course: Course, judge: Judge) -> tuple[int, float, int]:
     """An operation, its release time, and the one on its machine to put it past: mostly a neighbour."""
     sequence, none = course.sequence, len(graph.machine)
@@ -117,7 +117,7 @@ def _draw_move(graph: Graph, course: Course, judge: Judge) -> tuple[int, float, 
     return operation, graph.release[operation], anchor
 
 
-@inlined
+@inline_kernel
 def _draw_hold(graph: Graph, estimate: Estimate, course: Course, judge: Judge) -> tuple[int, float, int]:
     """Like `_draw_move`. The release time is the earliest, a nearby point, or that of the group's next use."""
     if len(estimate.operation) == 0 or course.costs[_CURRENT] == np.inf:
@@ -137,7 +137,7 @@ def _draw_hold(graph: Graph, estimate: Estimate, course: Course, judge: Judge) -
     return operation, max(course.earliest[operation], estimate.time[point]), operation
 
 
-@inner
+@inner_kernel
 def _trial_cost(graph: Graph, estimate: Estimate, course: Course, tolerated: float, temperature: float) -> float:
     """With each use as late as it can be; infinite if lateness, or that and holding, make the move look hopeless.
 
@@ -168,7 +168,7 @@ def _trial_cost(graph: Graph, estimate: Estimate, course: Course, tolerated: flo
     return total
 
 
-@inlined
+@inline_kernel
 def _time_backwards(graph: Graph, sequence: Sequence, latest: Floats) -> None:
     """The last start of each operation of the trial that makes no target later."""
     targets, none = graph.targets, len(graph.machine)

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from erpplan.problems.scheduling import Shop
-from erpplan.toolkit import Floats, Ints
-from erpplan_tabu_integrated.compiled import Dice, below, copy_into, entry, inlined, inner, uniform
+from erpplan.toolkit import Floats, Ints, inline_kernel, inner_kernel, lean_kernel
+from erpplan_tabu_integrated.compiled import Dice, below, copy_into, uniform
 from erpplan_tabu_integrated.effort import Effort
 from erpplan_tabu_integrated.integration.cooling import Cooling, Judge, accepts, cool, judge_from, tolerated_loss
 from erpplan_tabu_integrated.integration.counter import NO_PLACE, Counter, receive, trade
@@ -62,7 +62,7 @@ def haggle(
     return best.order, place[: best.lines[0]], slot[: best.lines[0]], best.quantity[: best.lines[0]]
 
 
-@entry
+@lean_kernel
 def _walk(
     works: Works,
     charges: Charges,
@@ -102,7 +102,7 @@ def _walk(
             _remember(counter, activities, best)
 
 
-@inlined
+@inline_kernel
 def _reorder(works: Works, activities: Activities, dice: Dice) -> bool:
     """Swap an operation with a later one: mostly the next on its machine, else any nearby."""
     order, machine = activities.order, works.graph.machine
@@ -119,7 +119,7 @@ def _reorder(works: Works, activities: Activities, dice: Dice) -> bool:
     return swap(works.graph, activities, order[position], order[other], threshold)
 
 
-@inner
+@inner_kernel
 def _shop_cost(works: Works, charges: Charges, finish: Floats) -> float:
     """Lateness and, up to a constant, holding: what must be bought is matched to the latest uses first."""
     uses, until, ranked, cost = works.uses, charges.until, charges.latest_first, 0.0
@@ -140,7 +140,7 @@ def _shop_cost(works: Works, charges: Charges, finish: Floats) -> float:
     return cost
 
 
-@inlined
+@inline_kernel
 def _remember(counter: Counter, activities: Activities, best: Best) -> None:
     ledger, count = counter.ledger, 0
     for index in range(counter.receipts.live_count[0]):

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from erpplan.toolkit import Floats, Ints
-from erpplan_tabu_integrated.compiled import copy_into, entry, inlined, inner
+from erpplan.toolkit import Floats, Ints, inline_kernel, inner_kernel, lean_kernel
+from erpplan_tabu_integrated.compiled import copy_into
 from erpplan_tabu_integrated.material.model import NO_USE, RESIDUE, Receipts, Works
 
 PRECEDENCE, MACHINE = -2, -1
@@ -71,7 +71,7 @@ def schedule_for(works: Works, receipts: Receipts) -> Schedule:
     return Schedule(np.zeros(count + 1), np.zeros(count, np.int64), np.zeros(count, np.int64), machines, shelves, pegs)
 
 
-@entry
+@lean_kernel
 def build_schedule(works: Works, receipts: Receipts, order: Ints, schedule: Schedule) -> bool:
     """Start each operation in turn as soon as it can, on the earliest material. False if some is missing."""
     graph, outputs = works.graph, works.outputs
@@ -89,7 +89,7 @@ def build_schedule(works: Works, receipts: Receipts, order: Ints, schedule: Sche
     return True
 
 
-@inlined
+@inline_kernel
 def _start_of(works: Works, schedule: Schedule, operation: int) -> float:
     """Among equal causes: a precedence, output of the machine's last operation, the machine, other material."""
     graph, finish, none = works.graph, schedule.finish, len(schedule.cause)
@@ -115,7 +115,7 @@ def _start_of(works: Works, schedule: Schedule, operation: int) -> float:
     return start
 
 
-@inlined
+@inline_kernel
 def _take(schedule: Schedule, use: int, item: int, quantity: float) -> tuple[float, int]:
     """When the last of it is there, and where that comes from."""
     shelves, pegs, time, source = schedule.shelves, schedule.pegs, 0.0, -1
@@ -132,7 +132,7 @@ def _take(schedule: Schedule, use: int, item: int, quantity: float) -> tuple[flo
     return time, source
 
 
-@inner
+@inner_kernel
 def _stock_shelves(works: Works, receipts: Receipts, schedule: Schedule) -> None:
     shelves, schedule.pegs.filled[0] = schedule.shelves, 0
     copy_into(shelves.head, shelves.first)
@@ -150,7 +150,7 @@ def _stock_shelves(works: Works, receipts: Receipts, schedule: Schedule) -> None
             shelves.reserved_at[use] = max(shelves.reserved_at[use], time)
 
 
-@inlined
+@inline_kernel
 def _shelve(shelves: Shelves, item: int, time: float, quantity: float, source: int) -> None:
     """Of lots that come together, what the shop has already goes before what is bought."""
     lot = shelves.tail[item]

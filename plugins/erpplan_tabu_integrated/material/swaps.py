@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from erpplan.toolkit import Bools, Floats, Ints
-from erpplan_tabu_integrated.compiled import EPSILON, copy_into, inlined, inner
+from erpplan.toolkit import Bools, Floats, Ints, inline_kernel, inner_kernel
+from erpplan_tabu_integrated.compiled import EPSILON, copy_into
 from erpplan_tabu_integrated.material.listing import MACHINE, Schedule
 from erpplan_tabu_integrated.material.model import Works
 from erpplan_tabu_integrated.sequencing.graph import Graph
@@ -41,7 +41,7 @@ def swaps_for(count: int) -> Swaps:
     return Swaps(np.zeros(2 * count, np.int64), np.zeros(2 * count, np.int64), np.zeros(2 * count))
 
 
-@inner
+@inner_kernel
 def adopt(graph: Graph, activities: Activities, schedule: Schedule) -> None:
     """Make the trial list, which `schedule` was built from, the current one."""
     for position in range(len(activities.order)):
@@ -50,7 +50,7 @@ def adopt(graph: Graph, activities: Activities, schedule: Schedule) -> None:
         activities.start[operation] = schedule.finish[operation] - graph.duration[operation]
 
 
-@inner
+@inner_kernel
 def swap(graph: Graph, activities: Activities, first: int, second: int, threshold: float) -> bool:
     """Fill the trial with `second` just ahead of `first`, and ahead of both all between that start before `threshold`.
 
@@ -76,7 +76,7 @@ def swap(graph: Graph, activities: Activities, first: int, second: int, threshol
     return passed
 
 
-@inner
+@inner_kernel
 def list_swaps(works: Works, activities: Activities, schedule: Schedule, swaps: Swaps) -> int:
     """Along the paths to late targets in the schedule of the current list. Returns their number."""
     targets, start, critical, count = works.graph.targets, activities.start, activities.marked, 0
@@ -100,13 +100,13 @@ def list_swaps(works: Works, activities: Activities, schedule: Schedule, swaps: 
     return count
 
 
-@inlined
+@inline_kernel
 def _add(swaps: Swaps, count: int, first: int, second: int, threshold: float) -> int:
     swaps.first[count], swaps.second[count], swaps.threshold[count] = first, second, threshold
     return count + (first != NOBODY and second != NOBODY)
 
 
-@inlined
+@inline_kernel
 def _rival(works: Works, activities: Activities, waiting: int, item: int) -> int:
     """The earlier user to take the item from: the first that starts no sooner, else one that overlaps, else any."""
     uses, start, count = works.uses, activities.start, len(activities.start)
@@ -123,7 +123,7 @@ def _rival(works: Works, activities: Activities, waiting: int, item: int) -> int
     return chosen
 
 
-@inlined
+@inline_kernel
 def _maker(works: Works, activities: Activities, waiting: int, item: int) -> int:
     """The later maker to get the item from: the last that starts no later, else one that overlaps, else any."""
     outputs, start, count = works.outputs, activities.start, len(activities.start)

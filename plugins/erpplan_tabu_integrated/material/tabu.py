@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from erpplan.toolkit import Floats, Ints
-from erpplan_tabu_integrated.compiled import EPSILON, Dice, below, copy_into, dice_from, entry, inner
+from erpplan.toolkit import Floats, Ints, inner_kernel, lean_kernel
+from erpplan_tabu_integrated.compiled import EPSILON, Dice, below, copy_into, dice_from
 from erpplan_tabu_integrated.effort import Effort
 from erpplan_tabu_integrated.material.listing import Schedule, build_schedule, schedule_for
 from erpplan_tabu_integrated.material.model import Receipts, Works
@@ -75,7 +75,7 @@ class ListSearch:
         return memory.best_order
 
 
-@entry
+@lean_kernel
 def _advance(
     works: Works,
     receipts: Receipts,
@@ -103,7 +103,7 @@ def _advance(
     return True
 
 
-@inner
+@inner_kernel
 def _choose(
     works: Works, receipts: Receipts, activities: Activities, schedule: Schedule, swaps: Swaps, memory: Memory
 ) -> bool:

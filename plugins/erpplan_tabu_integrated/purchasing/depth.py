@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from erpplan.problems.replenishment import Purchases
-from erpplan.toolkit import Deliveries, Floats, Ints
-from erpplan_tabu_integrated.compiled import EPSILON, Dice, below, dice_from, entry, inlined, inner, uniform
+from erpplan.toolkit import Deliveries, Floats, Ints, inline_kernel, inner_kernel, lean_kernel
+from erpplan_tabu_integrated.compiled import EPSILON, Dice, below, dice_from, uniform
 from erpplan_tabu_integrated.effort import Effort
 from erpplan_tabu_integrated.purchasing.book import Book, book_of
 from erpplan_tabu_integrated.purchasing.knapsack import Knapsack, knapsack_for
@@ -97,7 +97,7 @@ class LocalSearch:
         return Purchases(self.book.slots.offer[ledger.slot[used]], self.book.places.day[used], ledger.quantity[used])
 
 
-@entry
+@lean_kernel
 def _search_item(book: Book, ledger: Ledger, search: Search, item: int) -> None:
     """Sequences of steps from the best plan, each ended by a loss that chance refuses."""
     scale, search.tried[0] = EPSILON, 0
@@ -128,7 +128,7 @@ def _search_item(book: Book, ledger: Ledger, search: Search, item: int) -> None:
     _restore(book, ledger, search, item)
 
 
-@inner
+@inner_kernel
 def _choose(
     book: Book, ledger: Ledger, search: Search, item: int, sequence_from: int, best_from: int
 ) -> tuple[float, int, int, float]:
@@ -165,23 +165,23 @@ def _choose(
     return best
 
 
-@inlined
+@inline_kernel
 def _noise(cost: float) -> float:
     return EPSILON + 1e-12 * abs(cost)
 
 
-@inlined
+@inline_kernel
 def _places(book: Book, item: int) -> range:
     return range(book.period_start[book.item_start[item]], book.period_start[book.item_start[item + 1]])
 
 
-@inlined
+@inline_kernel
 def _remember(book: Book, ledger: Ledger, search: Search, item: int) -> None:
     for place in _places(book, item):
         search.best_slot[place], search.best_quantity[place] = ledger.slot[place], ledger.quantity[place]
 
 
-@inlined
+@inline_kernel
 def _restore(book: Book, ledger: Ledger, search: Search, item: int) -> None:
     for place in _places(book, item):
         if ledger.slot[place] != search.best_slot[place] or ledger.quantity[place] != search.best_quantity[place]:

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from erpplan.toolkit import Floats, Ints
-from erpplan_tabu_integrated.compiled import EPSILON, inlined, inner, signed
+from erpplan.toolkit import Floats, Ints, inline_kernel, inner_kernel
+from erpplan_tabu_integrated.compiled import EPSILON, signed
 from erpplan_tabu_integrated.purchasing.book import Book
 from erpplan_tabu_integrated.purchasing.ledger import NO_SLOT, Ledger, change_line, cheapest_line
 
@@ -31,7 +31,7 @@ def knapsack_for(book: Book) -> Knapsack:
     return Knapsack(np.zeros(width, np.int64), np.zeros(width), np.zeros(width), np.zeros(width))
 
 
-@inner
+@inner_kernel
 def refill(book: Book, ledger: Ledger, knapsack: Knapsack, period: int, wanted: float) -> bool:
     """Replace the period's lines by the cheapest that bring `wanted`. False if none do."""
     first, end = book.period_start[period], book.period_start[period + 1]
@@ -49,7 +49,7 @@ def refill(book: Book, ledger: Ledger, knapsack: Knapsack, period: int, wanted: 
     return True
 
 
-@inner
+@inner_kernel
 def pack(book: Book, ledger: Ledger, knapsack: Knapsack, period: int, wanted: float) -> float:
     """The least cost of `wanted` in an empty period; `knapsack.best` says how."""
     first, end, most = book.period_start[period], book.period_start[period + 1], book.places.most
@@ -74,7 +74,7 @@ def pack(book: Book, ledger: Ledger, knapsack: Knapsack, period: int, wanted: fl
     return lowest
 
 
-@inlined
+@inline_kernel
 def _complete(
     book: Book,
     ledger: Ledger,
@@ -108,7 +108,7 @@ def _complete(
     return cost
 
 
-@inlined
+@inline_kernel
 def _rank_capped(book: Book, ledger: Ledger, knapsack: Knapsack, first: int, end: int, wanted: float) -> int:
     most, capped, full_cost, count = book.places.most, knapsack.capped, knapsack.full_cost, 0
     for place in range(first, end):

@@ -5,8 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from erpplan.problems.replenishment import SPEND
-from erpplan.toolkit import Floats, Ints
-from erpplan_tabu_integrated.compiled import entry, inlined, inner
+from erpplan.toolkit import Floats, Ints, inline_kernel, inner_kernel, lean_kernel
 from erpplan_tabu_integrated.purchasing.book import Book
 
 NO_SLOT = -1
@@ -59,18 +58,18 @@ def empty_ledger(book: Book, level: Floats | None = None, space: Floats | None =
     )
 
 
-@entry
+@lean_kernel
 def enter_lines(book: Book, ledger: Ledger, places: Ints, slots: Ints, quantities: Floats) -> None:
     for line in range(len(places)):
         put_line(book, ledger, places[line], slots[line], quantities[line])
 
 
-@inlined
+@inline_kernel
 def within_caps(ledger: Ledger) -> bool:
     return ledger.counters[_BROKEN] == 0
 
 
-@inlined
+@inline_kernel
 def change_line(book: Book, ledger: Ledger, place: int, slot: int, quantity: float) -> None:
     """Like `put_line`, until `take_back` or `settle`."""
     journal, noted = ledger.journal, ledger.counters[_NOTED]
@@ -79,12 +78,12 @@ def change_line(book: Book, ledger: Ledger, place: int, slot: int, quantity: flo
     put_line(book, ledger, place, slot, quantity)
 
 
-@inlined
+@inline_kernel
 def settle(ledger: Ledger) -> None:
     ledger.counters[_NOTED] = 0
 
 
-@inlined
+@inline_kernel
 def take_back(book: Book, ledger: Ledger) -> None:
     journal = ledger.journal
     for noted in range(ledger.counters[_NOTED] - 1, -1, -1):
@@ -92,7 +91,7 @@ def take_back(book: Book, ledger: Ledger) -> None:
     settle(ledger)
 
 
-@inner
+@inner_kernel
 def put_line(book: Book, ledger: Ledger, place: int, slot: int, quantity: float) -> None:
     for sign, posted, amount in ((-1, ledger.slot[place], ledger.quantity[place]), (1, slot, quantity)):
         if posted != NO_SLOT:
@@ -100,7 +99,7 @@ def put_line(book: Book, ledger: Ledger, place: int, slot: int, quantity: float)
     ledger.slot[place], ledger.quantity[place] = slot, quantity
 
 
-@inner
+@inner_kernel
 def cheapest_line(book: Book, ledger: Ledger, place: int, wanted: float) -> tuple[float, int, float]:
     """The added cost, slot and quantity of the best line of at least `wanted` in an empty place."""
     if wanted <= 1e-7:
@@ -118,7 +117,7 @@ def cheapest_line(book: Book, ledger: Ledger, place: int, wanted: float) -> tupl
     return lowest + book.order_cost[places.order[place]] * (ledger.lines[places.order[place]] == 0), chosen, bought
 
 
-@inlined
+@inline_kernel
 def _added_rebate(book: Book, ledger: Ledger, supplier: int, added: float) -> float:
     tiers, volume, rebate = book.tiers, ledger.volume[supplier], 0.0
     for tier in range(tiers.start[supplier], tiers.start[supplier + 1]):
@@ -127,7 +126,7 @@ def _added_rebate(book: Book, ledger: Ledger, supplier: int, added: float) -> fl
     return rebate
 
 
-@inlined
+@inline_kernel
 def _post(book: Book, ledger: Ledger, place: int, slot: int, quantity: float, sign: int) -> None:
     slots, places, caps = book.slots, book.places, book.caps
     order, supplier, volume = places.order[place], places.supplier[place], sign * slots.rebate_weight[slot] * quantity
@@ -150,7 +149,7 @@ def _post(book: Book, ledger: Ledger, place: int, slot: int, quantity: float, si
             _draw(ledger, ledger.space, day, caps.volume[item] * (max(0.0, ledger.level[item, day]) - before))
 
 
-@inlined
+@inline_kernel
 def _draw(ledger: Ledger, left: Floats, row: int, amount: float) -> None:
     ledger.counters[_BROKEN] -= left[row] < 0
     left[row] -= amount

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from erpplan.toolkit import Floats, Ints
-from erpplan_tabu_integrated.compiled import EPSILON, inlined, inner
+from erpplan.toolkit import Floats, Ints, inline_kernel, inner_kernel
+from erpplan_tabu_integrated.compiled import EPSILON
 from erpplan_tabu_integrated.purchasing.book import Book
 from erpplan_tabu_integrated.purchasing.knapsack import Knapsack, refill
 from erpplan_tabu_integrated.purchasing.ledger import NO_SLOT, Ledger, within_caps
@@ -26,7 +26,7 @@ def shifts_for_one_period() -> Shifts:
     return Shifts(np.zeros(room, np.int64), np.zeros(room))
 
 
-@inner
+@inner_kernel
 def list_shifts(book: Book, ledger: Ledger, cover: Floats, item: int, period: int, shifts: Shifts) -> int:
     """To the empty periods on each side, the next that buys, and the next after it with a line that has room.
 
@@ -57,7 +57,7 @@ def list_shifts(book: Book, ledger: Ledger, cover: Floats, item: int, period: in
     return count
 
 
-@inner
+@inner_kernel
 def make_shift(
     book: Book, ledger: Ledger, knapsack: Knapsack, cover: Floats, item: int, period: int, goal: int, amount: float
 ) -> bool:
@@ -83,7 +83,7 @@ def make_shift(
     return within_caps(ledger)
 
 
-@inlined
+@inline_kernel
 def _least_needed(book: Book, ledger: Ledger, cover: Floats, item: int, period: int) -> float:
     """What the period must buy if the others stay as they are."""
     others, needed = 0.0, 0.0
@@ -94,7 +94,7 @@ def _least_needed(book: Book, ledger: Ledger, cover: Floats, item: int, period: 
     return needed
 
 
-@inlined
+@inline_kernel
 def _dearest_line(book: Book, ledger: Ledger, period: int) -> float:
     """The quantity of the line with the highest unit price."""
     price, quantity = -np.inf, 0.0
@@ -104,7 +104,7 @@ def _dearest_line(book: Book, ledger: Ledger, period: int) -> float:
     return quantity
 
 
-@inlined
+@inline_kernel
 def _room(book: Book, ledger: Ledger, period: int) -> float:
     """How much more the cheapest line that is not full could bring."""
     price, room = np.inf, 0.0

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from erpplan.toolkit import Floats, Ints
-from erpplan_tabu_integrated.compiled import EPSILON, inlined, inner, signed, unsigned
+from erpplan.toolkit import Floats, Ints, inline_kernel, inner_kernel
+from erpplan_tabu_integrated.compiled import EPSILON, signed, unsigned
 from erpplan_tabu_integrated.sequencing.graph import Graph
 from erpplan_tabu_integrated.sequencing.sequence import Sequence
 
@@ -41,7 +41,7 @@ def moves_for(count: int) -> Moves:
     return Moves(np.zeros(room, np.int64), np.zeros(room, np.int64), np.zeros(room))
 
 
-@inner
+@inner_kernel
 def send_flow(graph: Graph, sequence: Sequence, flow: Flow, factor: float) -> None:
     """Only targets that are at least `factor` times as late as the latest take part (section 2.2.2)."""
     targets, finish, latest = graph.targets, sequence.finish, 0.0
@@ -65,7 +65,7 @@ def send_flow(graph: Graph, sequence: Sequence, flow: Flow, factor: float) -> No
             flow.ready[operation] = ready
 
 
-@inner
+@inner_kernel
 def list_moves(graph: Graph, sequence: Sequence, flow: Flow, moves: Moves, reach: int) -> int:
     """The swaps that lemma 2.4 does not rule out and, with a `reach` over 1, block moves. Returns their number."""
     count = 0
@@ -91,20 +91,20 @@ def list_moves(graph: Graph, sequence: Sequence, flow: Flow, moves: Moves, reach
     return count
 
 
-@inlined
+@inline_kernel
 def _swap_may_gain(graph: Graph, sequence: Sequence, flow: Flow, first: int, last: int) -> bool:
     entering = flow.through[first] if sequence.finish[first] <= graph.duration[first] else flow.by_machine[first]
     kept = graph.duration[last] * entering + graph.duration[first] * flow.by_machine[sequence.following[last]]
     return kept < (graph.duration[first] + graph.duration[last]) * flow.by_machine[last] * (1 - 1e-12)
 
 
-@inlined
+@inline_kernel
 def _leaving(sequence: Sequence, flow: Flow, operation: int) -> float:
     """The flow that leaves the machine after this operation."""
     return flow.through[operation] - flow.by_machine[sequence.following[operation]]
 
 
-@inlined
+@inline_kernel
 def _promise(graph: Graph, sequence: Sequence, flow: Flow, first: int, last: int, moved: int) -> float:
     """`moved` is one end of the stretch from `first` to `last`, and goes to the other."""
     time, change = sequence.finish[sequence.previous[first]], 0.0

@@ -6,8 +6,8 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from erpplan.toolkit import Floats, Ints, take
-from erpplan_tabu_integrated.compiled import Indices, entry
+from erpplan.toolkit import Floats, Ints, lean_kernel, take
+from erpplan_tabu_integrated.compiled import Indices
 
 
 class Arcs(NamedTuple):
@@ -89,7 +89,7 @@ def by_priority(graph: Graph, order: Ints, priority: Floats) -> Ints:
     return order[np.argsort(pushed[order], kind="stable")]
 
 
-@entry
+@lean_kernel
 def _push(graph: Graph, order: Ints, value: Floats, share_of_length: float) -> None:
     for operation in order:
         for arc in range(graph.arc_start[operation], graph.arc_start[operation + 1]):

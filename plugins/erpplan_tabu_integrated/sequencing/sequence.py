@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from erpplan.toolkit import Bools, Floats, Ints
-from erpplan_tabu_integrated.compiled import Indices, copy_into, entry, inlined, inner, signed, unsigned
+from erpplan.toolkit import Bools, Floats, Ints, inline_kernel, inner_kernel, lean_kernel
+from erpplan_tabu_integrated.compiled import Indices, copy_into, signed, unsigned
 from erpplan_tabu_integrated.sequencing.graph import Graph
 
 
@@ -54,13 +54,13 @@ def finish_times(graph: Graph, order: Ints) -> Floats:
     return sequence_of(graph, order).finish[:-1]
 
 
-@entry
+@lean_kernel
 def _time_all(graph: Graph, sequence: Sequence) -> None:
     time_from(graph, sequence, signed(0))
     adopt_trial(graph, sequence, signed(0))
 
 
-@inlined
+@inline_kernel
 def ready_time(graph: Graph, finish: Floats, operation: int) -> float:
     """When the operation could start if its machine were free."""
     arc = graph.arc_start[operation]
@@ -72,7 +72,7 @@ def ready_time(graph: Graph, finish: Floats, operation: int) -> float:
     return ready
 
 
-@inlined
+@inline_kernel
 def time_from(graph: Graph, sequence: Sequence, first: int) -> None:
     """Time the trial order from position `first` on."""
     finish = sequence.trial_finish
@@ -83,7 +83,7 @@ def time_from(graph: Graph, sequence: Sequence, first: int) -> None:
         finish[operation] = start + graph.duration[operation]
 
 
-@inlined
+@inline_kernel
 def tardiness(graph: Graph, finish: Floats) -> float:
     targets, total = graph.targets, 0.0
     for target in range(len(targets.due)):
@@ -91,7 +91,7 @@ def tardiness(graph: Graph, finish: Floats) -> float:
     return total
 
 
-@inner
+@inner_kernel
 def try_move(graph: Graph, sequence: Sequence, moved: int, anchor: int) -> bool:
     """Fill the trial with `moved` just past `anchor`, and link it there. False, with no change, on a cycle."""
     source, goal = sequence.position[moved], sequence.position[anchor]
@@ -108,7 +108,7 @@ def try_move(graph: Graph, sequence: Sequence, moved: int, anchor: int) -> bool:
     return True
 
 
-@inlined
+@inline_kernel
 def relink(sequence: Sequence, operation: int, previous: int, following: int) -> None:
     """Put the operation between two others on its machine. With its former neighbours this takes a move back."""
     sequence.following[sequence.previous[operation]] = sequence.following[operation]
@@ -117,7 +117,7 @@ def relink(sequence: Sequence, operation: int, previous: int, following: int) ->
     sequence.following[previous], sequence.previous[following] = operation, operation
 
 
-@inner
+@inner_kernel
 def adopt_trial(graph: Graph, sequence: Sequence, first: int) -> None:
     """Make the trial current. Sorting by start keeps the stretches that later moves must reorder short."""
     order, finish = sequence.order, sequence.finish
@@ -134,7 +134,7 @@ def adopt_trial(graph: Graph, sequence: Sequence, first: int) -> None:
         sequence.position[order[position]] = position
 
 
-@inlined
+@inline_kernel
 def _carry_later(graph: Graph, sequence: Sequence, source: int, goal: int) -> bool:
     """Move the operation at `source` behind `goal`, along with all between that wait for it."""
     order, carried, machine = sequence.order, sequence.carried, graph.machine[sequence.order[source]]
@@ -157,7 +157,7 @@ def _carry_later(graph: Graph, sequence: Sequence, source: int, goal: int) -> bo
     return acyclic
 
 
-@inlined
+@inline_kernel
 def _carry_earlier(graph: Graph, sequence: Sequence, source: int, goal: int) -> bool:
     """Move the operation at `source` ahead of `goal`, along with all between that it waits for."""
     order, carried, machine = sequence.order, sequence.carried, graph.machine[sequence.order[source]]

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from erpplan.toolkit import Floats, Ints
-from erpplan_tabu_integrated.compiled import EPSILON, Dice, below, copy_into, dice_from, entry, inlined, inner, signed
+from erpplan.toolkit import Floats, Ints, inline_kernel, inner_kernel, lean_kernel
+from erpplan_tabu_integrated.compiled import EPSILON, Dice, below, copy_into, dice_from, signed
 from erpplan_tabu_integrated.sequencing.flow import REACH, Flow, Moves, flow_for, list_moves, moves_for, send_flow
 from erpplan_tabu_integrated.sequencing.graph import Graph
 from erpplan_tabu_integrated.sequencing.sequence import Sequence, adopt_trial, relink, sequence_of, tardiness, try_move
@@ -44,7 +44,7 @@ def run_from(graph: Graph, order: Ints, rng: np.random.Generator) -> Run:
     return Run(sequence, flow_for(count), moves_for(count), memory, np.zeros(2, np.int64), best, cost, dice_from(rng))
 
 
-@entry
+@lean_kernel
 def advance(graph: Graph, run: Run, tactics: Tactics, steps: int) -> int:
     """Take up to `steps` steps, and return how many. Fewer mean that the run has ended."""
     sequence = run.sequence
@@ -68,7 +68,7 @@ def advance(graph: Graph, run: Run, tactics: Tactics, steps: int) -> int:
     return steps
 
 
-@inner
+@inner_kernel
 def _choose(graph: Graph, run: Run, tactics: Tactics, count: int, cost: float) -> int:
     """The first allowed move that gains, else the one that loses least, else any."""
     sequence, moves = run.sequence, run.moves
@@ -93,7 +93,7 @@ def _choose(graph: Graph, run: Run, tactics: Tactics, count: int, cost: float) -
     return chosen
 
 
-@inlined
+@inline_kernel
 def _make(graph: Graph, run: Run, tactics: Tactics, move: int) -> None:
     sequence, moved, anchor = run.sequence, run.moves.moved[move], run.moves.anchor[move]
     source, goal = sequence.position[moved], sequence.position[anchor]
@@ -107,7 +107,7 @@ def _make(graph: Graph, run: Run, tactics: Tactics, move: int) -> None:
     adopt_trial(graph, sequence, min(source, goal))
 
 
-@inlined
+@inline_kernel
 def _is_tabu(run: Run, moved: int, anchor: int) -> bool:
     sequence, passed = run.sequence, moved
     later = sequence.position[moved] < sequence.position[anchor]
@@ -118,6 +118,6 @@ def _is_tabu(run: Run, moved: int, anchor: int) -> bool:
     return False
 
 
-@inlined
+@inline_kernel
 def _pair(ahead: int, behind: int) -> int:
     return (ahead * 127 + behind) & (_PAIRS - 1)
