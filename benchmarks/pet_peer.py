@@ -20,16 +20,25 @@ def solve(folder: Path, seconds: float) -> float:
     bids = bids[~(bids["price"] >= cheapest_before)]
     last = int(bids["day"].max() + operations["duration"].sum())
     model, starts, intervals, costs = cp_model.CpModel(), {}, [], []
-    for row in operations.itertuples():
+    # Unaided it may find no plan at all, so it starts from the order of due dates with the cheapest bids by then.
+    ready, hinted, free = bids.groupby(["operation", "item"])["day"].min().groupby("operation").max(), {}, 0
+    for row in operations.sort_values("due").itertuples():
         starts[row.operation] = start = model.new_int_var(0, last, "")
         late = model.new_int_var(0, last, "")
-        model.add(late >= start + row.duration - (pd.Timestamp(row.due) - as_of).days)
+        due = (pd.Timestamp(row.due) - as_of).days
+        model.add(late >= start + row.duration - due)
+        hinted[row.operation] = max(free, int(ready[row.operation]))
+        free = hinted[row.operation] + row.duration
+        model.add_hint(start, hinted[row.operation])
+        model.add_hint(late, max(0, free - due))
         intervals.append(model.new_fixed_size_interval_var(start, row.duration, ""))
         costs.append(row.late_cost * late)
     model.add_no_overlap(intervals)
     for (operation, _), offered in bids.groupby(["operation", "item"]):
         won = [model.new_bool_var("") for _ in offered.index]
         model.add_exactly_one(won)
+        for number, variable in enumerate(won, 1):
+            model.add_hint(variable, bool(number == (offered["day"] <= hinted[operation]).sum()))
         model.add(starts[operation] >= cp_model.LinearExpr.weighted_sum(won, offered["day"].tolist()))
         costs.append(cp_model.LinearExpr.weighted_sum(won, offered["price"].tolist()))
     model.minimize(sum(costs))
