@@ -39,7 +39,8 @@ _RUNNING_OUT, _LATE_ORDER = "SADDLE", "TYRE-40"
 
 def tables(today: date) -> dict[str, pd.DataFrame]:
     draw = random.Random(7)
-    items, offers, stock, demand = [], [], [], []
+    items, offers, stock = [], [], []
+    demand: list[dict[str, object]] = []
     for item, name, unit, weekly, sources in _ITEMS:
         items.append({"item": item, "name": name, "unit": unit, "safety_stock": weekly // 2})
         weeks_on_hand = 0.2 if item == _RUNNING_OUT else 1.6 if item == _LATE_ORDER else draw.uniform(2.2, 4)

@@ -68,7 +68,7 @@ class Planner:
     def plan(self, case: Case, history: History | None = None) -> Result:
         if self._request.frontier and case.problem != "budget":
             raise InputError(f"--frontier is for the budget problem, not {case.problem}")
-        earlier, history = history and history.proposed, history or History()
+        earlier, history = history.proposed if history else None, history or History()
         seconds = self._request.seconds / (2 if self._request.frontier else 1)
         clock = Clock()
         self._warnings = []

@@ -98,4 +98,4 @@ def _common_start(stored: Hashes, wanted: Hashes) -> Ints:
 def _hashes(rows: pd.DataFrame) -> Hashes:
     # Adding 0 gives -0.0 the bits of 0.0, and filling gives every NaN the same bits.
     numbers = {str(name): (cells + 0.0).fillna(-np.inf) for name, cells in rows.items() if cells.dtype.kind == "f"}
-    return pd.util.hash_pandas_object(rows.assign(**numbers), index=False, categorize=False).to_numpy(np.uint64)
+    return np.asarray(pd.util.hash_pandas_object(rows.assign(**numbers), index=False, categorize=False), np.uint64)

@@ -65,7 +65,7 @@ class Deliveries:
             reach = deliveries._reach()
             starved = ((reach > 0) & (reach < problem.safety - problem.items.projected - TOLERANCE)).any(axis=1)
             if starved.any():
-                return build(starved)
+                return build(np.asarray(starved))
         return deliveries
 
     @classmethod

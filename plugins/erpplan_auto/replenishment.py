@@ -35,7 +35,7 @@ def _solve_connected(problem: Replenishment, context: SolveContext) -> str | Non
             outcomes.append(context.run(solver, seconds=share * (context.time_left - reserve), workers=workers))
 
     if slots <= FEW_SLOTS:
-        run("mip", 0.3)
+        run("mip", 0.6)
     if has_orders or not has_caps:
         # Under caps it only prepares the ground for the master LP, unless that would be too large.
         run("lagrange", 1.0 if is_huge else 0.25 if has_caps else 0.8)

@@ -29,20 +29,17 @@ class _Decomposition(Solver):
 
     def prepare(self, problem_name: str) -> None:
         from erpplan_cg_rmp.ascent import compile_ascent
+        from erpplan_cg_rmp.setups.search import compile_annealing
 
+        # Both, whichever solver runs: `auto` may call for the other on another night, and should not compile then.
         compile_ascent()
+        compile_annealing()
 
 
 class ColumnGeneration(_Decomposition):
     name = "cg-rmp"
     summary = "Column generation (Gao, Li, Wang and Yu): for many items under tight limits or storage."
     Options = ColumnOptions
-
-    def prepare(self, problem_name: str) -> None:
-        from erpplan_cg_rmp.setups.search import compile_annealing
-
-        super().prepare(problem_name)
-        compile_annealing()
 
     def solve(self, problem: Replenishment, context: SolveContext) -> None:
         from erpplan_cg_rmp.column_generation import solve

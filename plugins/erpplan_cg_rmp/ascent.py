@@ -149,7 +149,8 @@ def _share_out(
                     value += shares[columns.place[line]] * per_share[columns.order[line]]
                 if value < lowest:
                     lowest, cheapest[item] = value, column
-        for column in cheapest:
+        for item in range(len(cheapest)):
+            column = cheapest[item]
             chosen[column] += 1 / steps
             for line in range(columns.line_start[column], columns.line_start[column + 1]):
                 rise = growth * (shares[columns.place[line]] + LEAST_SHARE * total[columns.order[line]])

@@ -22,7 +22,7 @@ MANY_PLACES = 500
 def solve(problem: Replenishment, context: SolveContext) -> None:
     relaxation = in_both_regimes(problem, context, _work)
     context.progress("searching neighbourhoods")
-    search_neighbourhoods(problem, context, workers=context.workers, guide=relaxation and relaxation.guide())
+    search_neighbourhoods(problem, context, workers=context.workers, guide=relaxation.guide() if relaxation else None)
 
 
 def _work(ascent: Ascent) -> None:

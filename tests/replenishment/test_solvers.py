@@ -14,7 +14,7 @@ from erpplan.solving.progress import Progress
 from erpplan_auto.parts import independent_parts
 from erpplan_cg_rmp import column_generation
 from erpplan_cg_rmp.setups import search as setups
-from tests.support.cases import kind_from
+from tests.support.cases import day, frames, kind_from
 
 
 def solved(tables, solver, iterations=3, gap=0.0, **arguments):
@@ -64,6 +64,17 @@ def test_rebate_tiers_are_branched_on_to_the_optimum():
 @pytest.mark.parametrize("seed", [3, 8])
 def test_a_starting_plan_does_not_leak_a_false_bound(seed):
     assert solved(generators.mixed(seed), "mip", 10_000).status == "optimal"
+
+
+def test_a_forced_shortage_in_thousandths_of_large_quantities_is_solved_exactly():
+    tables = frames(
+        items="item,holding_cost\nA,0.001\nB,0.001",
+        offers="offer,item,supplier,unit_price,multiple\n1,A,S,3,0.001\n2,B,S,1,0.001",
+        demand=f"item,due_date,quantity\nA,{day(1)},900000.5\nB,{day(1)},400000.25",
+        limits="resource,amount\nspend,1000000",
+    )
+    result = erpplan.plan(tables, solver="mip", iterations=5, settings={"shortage_measure": "units", "horizon_days": 3})
+    assert result.lines.groupby("item")["quantity"].sum().tolist() == pytest.approx([199999.916, 400000.25], abs=1e-6)
 
 
 @pytest.mark.parametrize("monthly_spend", [None, 105_000, 70_000])

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from erpplan.arrays import Bools, Floats, sum_by
+from erpplan.arrays import Bools, Floats
 from erpplan.problems.base import Evaluation
 from erpplan.problems.market.check import TOLERANCE
 from erpplan.problems.replenishment import Purchases
@@ -18,6 +18,8 @@ from erpplan.toolkit.lot_sizing.grid import item_units
 
 STEPS_FOR_A_FREE_QUANTITY = 8
 """Where a typical need is this many steps, multiples matter so little that they are left to a final rounding."""
+STEPS_FOR_A_FINE_QUANTITY = 1000
+"""With this many, that holds for any mix of multiples, and HiGHS could hardly count them."""
 ROUNDING_SECONDS = 0.3
 
 
@@ -39,12 +41,15 @@ class ExactSearch:
     """Hears of bounds on the plans over these slots that serve like the given one."""
     options: Mapping[str, object] = field(default_factory=dict)
     """HiGHS's own."""
+    near: Floats | None = None
+    """By slot: continuous quantities to round."""
 
     def __post_init__(self) -> None:
         self._deadline = time.monotonic() + self.seconds
         self._best, self._evaluation = self.start, self.judge(self.start)
         self._is_ideal = self._serves_ideally(self.start)
         self._needs_whole_steps = False
+        self._step = self.deliveries.problem.market.offers.step[self.deliveries.offer]
 
     def run(self) -> bool:
         """Whether the search ran to its end."""
@@ -61,7 +66,10 @@ class ExactSearch:
 
     def in_stages(self) -> bool:
         """Minimise each measure in turn while holding those before it, so that no penalty swamps a tolerance."""
-        model = ReplenishmentModel(self.deliveries, may_fall_short=True, forced=self.forced)
+        fine = self._fine_items()
+        model = ReplenishmentModel(
+            self.deliveries, may_fall_short=True, forced=self.forced, continuous=fine, near=self.near
+        )
         ideal_shortage, ideal_below = self.deliveries.ideal_service
         finished = True
         if self._service(self._best)[0] > ideal_shortage + TOLERANCE:
@@ -109,23 +117,32 @@ class ExactSearch:
         return result.finished
 
     def _round(self, quantity: Floats) -> bool:
-        """Offer the best whole quantities near these. Returns whether rounding may have lost more than the gap."""
-        deliveries = self.deliveries
-        steps = quantity / deliveries.problem.market.offers.step[deliveries.offer]
-        if np.abs(steps - np.round(steps)).max(initial=0) < 1e-4:
+        """Offer the best whole quantities near these. Returns whether a search in whole steps could still pay."""
+        steps = quantity / self._step
+        if np.abs(steps - np.round(steps)).max(initial=0) < 1e-4 and self._offer(quantity):
             return False
-        used = steps > 1e-4
-        few = Deliveries.from_slots(deliveries.problem, deliveries.offer[used], deliveries.day[used])
-        few.order_cost[:] = deliveries.order_cost[np.unique(deliveries.order[used])]
-        model = ReplenishmentModel(few, near=quantity[used])
-        seconds = max(ROUNDING_SECONDS, min(self._time_left, 2.0)) if self.seconds < math.inf else math.inf
-        options = {**self.options, "mip_max_nodes": 200, "mip_max_improving_sols": 20}
+        few, near, seconds, options = self._rounding(quantity)
+        model = ReplenishmentModel(few, near=near)
         result = solve_mip(model.highs(), seconds=seconds, gap=1e-7, seed=self.seed, options=options)
         if result.values is not None:
-            whole = np.zeros(len(quantity))
-            whole[used] = model.quantities(result.values)
-            self._offer(whole)
+            self._offer(self.deliveries.quantities(few.purchases(model.quantities(result.values))))
         return self.on_bound is not None and not self.should_stop()
+
+    def _round_in_stages(self, quantity: Floats) -> None:
+        few, near, seconds, options = self._rounding(quantity)
+        step = few.problem.market.offers.step[few.offer]
+        down = few.purchases(np.floor(near / step + 1e-6) * step)
+        rounding = ExactSearch(few, down, self.judge, seconds, seed=self.seed, options=options, near=near)
+        rounding.in_stages()
+        self._offer(self.deliveries.quantities(rounding._best))
+
+    def _rounding(self, quantity: Floats) -> tuple[Deliveries, Floats, float, Mapping[str, object]]:
+        """The slots in use, their quantities, and the seconds and options for rounding them."""
+        deliveries, used = self.deliveries, quantity > 1e-4 * self._step
+        few = Deliveries.from_slots(deliveries.problem, deliveries.offer[used], deliveries.day[used])
+        few.order_cost[:] = deliveries.order_cost[np.unique(deliveries.order[used])]
+        seconds = max(ROUNDING_SECONDS, min(self._time_left, 2.0)) if self.seconds < math.inf else math.inf
+        return few, quantity[used], seconds, {**self.options, "mip_max_nodes": 200, "mip_max_improving_sols": 20}
 
     def _solve(self, model: ReplenishmentModel, goal: Goal, seconds: float, **service: float) -> MipResult:
         like = self._evaluation
@@ -147,15 +164,18 @@ class ExactSearch:
         )
         if result.values is not None:
             self._offer(model.quantities(result.values))
+            if self._fine_items().any():
+                self._round_in_stages(model.quantities(result.values))
             on_bound(result.bound)
         return result
 
-    def _offer(self, quantity: Floats) -> None:
-        step = self.deliveries.problem.market.offers.step[self.deliveries.offer]
-        plan = self.deliveries.purchases(np.round(quantity / step) * step)
+    def _offer(self, quantity: Floats) -> bool:
+        """Returns whether the plan is feasible and serves ideally."""
+        plan = self.deliveries.purchases(np.round(quantity / self._step) * self._step)
         evaluation = self.judge(plan)
         if evaluation and (self._evaluation is None or evaluation.better_than(self._evaluation)):
             self._best, self._evaluation, self._is_ideal = plan, evaluation, self._serves_ideally(plan)
+        return evaluation is not None and self._serves_ideally(plan)
 
     def _service(self, plan: Purchases) -> tuple[float, float]:
         return self.deliveries.problem.service(self.deliveries.problem.stock(plan))
@@ -165,10 +185,19 @@ class ExactSearch:
 
     def _loosely_stepped(self) -> Bools:
         """By item: whether its multiples can be left to the rounding."""
-        problem, floor = self.deliveries.problem, self.deliveries.floor
-        offers, unit = problem.market.offers, item_units(problem.market)
-        largest = unit.copy()
-        np.maximum.at(largest, offers.item, offers.step)
-        steps = floor[:, -1] / np.maximum(1, (np.diff(floor, axis=1, prepend=0) > 0).sum(axis=1)) / largest
-        is_uniform = sum_by(offers.item, 1.0 * (offers.step > unit[offers.item]), len(unit)) == 0
-        return (is_uniform & (steps >= STEPS_FOR_A_FREE_QUANTITY)) | (steps >= 1000)
+        market, steps = self.deliveries.problem.market, self._steps_in_a_need()
+        is_uniform = self._largest_steps() <= item_units(market)
+        return (is_uniform & (steps >= STEPS_FOR_A_FREE_QUANTITY)) | self._fine_items()
+
+    def _fine_items(self) -> Bools:
+        return (self._steps_in_a_need() >= STEPS_FOR_A_FINE_QUANTITY) & (self.near is None)
+
+    def _steps_in_a_need(self) -> Floats:
+        floor = self.deliveries.floor
+        return floor[:, -1] / np.maximum(1, (np.diff(floor, axis=1, prepend=0) > 0).sum(axis=1)) / self._largest_steps()
+
+    def _largest_steps(self) -> Floats:
+        market = self.deliveries.problem.market
+        largest = item_units(market)
+        np.maximum.at(largest, market.offers.item, market.offers.step)
+        return largest

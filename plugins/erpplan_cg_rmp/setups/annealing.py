@@ -36,12 +36,12 @@ def anneal(
         np.empty(lengths),
     )
     basis, saved = _slack_basis(plant), _slack_basis(plant)
-    before = Setups(setups.count.copy(), setups.slots.copy())
-    setups.count[:] = 0
+    before = Setups(setups.lines.copy(), setups.slots.copy())
+    setups.lines[:] = 0
     cost = 0.0
     for item in range(items):
-        replace_setups(plant, setups, basis, item, before.slots[plant.item_start[item] :], before.count[item])
-        cost += value_at(plant, basis.duals, item, setups.slots, plant.item_start[item], setups.count[item])
+        replace_setups(plant, setups, basis, item, before.slots[plant.item_start[item] :], before.lines[item])
+        cost += value_at(plant, basis.duals, item, setups.slots, plant.item_start[item], setups.lines[item])
     cost += reoptimise(plant, setups, basis, scratch, np.inf)
     if cost == np.inf:
         return 1.0
@@ -60,7 +60,7 @@ def anneal(
                 break
             chosen[turn], counts[turn] = item, count
             change += value_at(plant, basis.duals, item, proposed[turn], 0, count)
-            change -= value_at(plant, basis.duals, item, setups.slots, first, setups.count[item])
+            change -= value_at(plant, basis.duals, item, setups.slots, first, setups.lines[item])
             item = (item + 1 + int(np.random.random() * (items - 1))) % items
         if change > allowance:
             continue
@@ -84,7 +84,7 @@ def _propose(plant: Plant, setups: Setups, guides: Bools, item: int, where: floa
     length = min(size, 2 + int(np.random.random() * (size if is_guided else 3)))
     start = first + min(size - length, max(0, int(where * size - np.random.random() * length + 0.5)))
     flips = 1 + int(np.random.random() * ((1 << min(length, 4)) - 1))
-    line, last, count, differs = first, first + setups.count[item], 0, False
+    line, last, count, differs = first, first + setups.lines[item], 0, False
     while line < last and setups.slots[line] < start:
         out[count] = setups.slots[line]
         line, count = line + 1, count + 1
@@ -108,8 +108,8 @@ def _note(plant: Plant, setups: Setups, basis: Basis, values: Floats, cost: floa
             return True
     if cost < record.cost[0] - 1e-9 * abs(cost):
         record.cost[0], record.quantity[:] = cost, 0.0
-        for item in range(len(setups.count)):
-            last = plant.item_start[item] + setups.count[item] - 1
+        for item in range(len(setups.lines)):
+            last = plant.item_start[item] + setups.lines[item] - 1
             for line in range(plant.item_start[item], last + 1):
                 slot = setups.slots[line]
                 advance = basis.upper[slot] if basis.status[slot] == AT_UPPER else 0.0
@@ -151,5 +151,5 @@ def _copy(basis: Basis, setups: Setups, into: Basis, into_setups: Setups) -> Non
         into.following[slot], into.upper[slot] = basis.following[slot], basis.upper[slot]
     for slot in range(len(setups.slots)):
         into_setups.slots[slot] = setups.slots[slot]
-    for item in range(len(setups.count)):
-        into_setups.count[item] = setups.count[item]
+    for item in range(len(setups.lines)):
+        into_setups.lines[item] = setups.lines[item]

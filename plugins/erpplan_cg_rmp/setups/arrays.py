@@ -26,10 +26,10 @@ class Plant(NamedTuple):
 
 
 class Setups(NamedTuple):
-    count: Ints
-    """By item."""
+    lines: Ints
+    """By item: how many set-ups it has."""
     slots: Ints
-    """An item's set-ups, ascending, are the first `count` from its `item_start`."""
+    """An item's set-ups, ascending, are the first `lines` from its `item_start`."""
 
 
 class Basis(NamedTuple):

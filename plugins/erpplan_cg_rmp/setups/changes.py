@@ -25,9 +25,9 @@ def value_at(plant: Plant, duals: Floats, item: int, slots: Ints, first: int, co
 def replace_setups(plant: Plant, setups: Setups, basis: Basis, item: int, slots: Ints, count: int) -> None:
     """Leaves the basis dual feasible."""
     first = plant.item_start[item]
-    _book(plant, basis, item, setups.slots, first, setups.count[item], 1.0)
+    _book(plant, basis, item, setups.slots, first, setups.lines[item], 1.0)
     match = 0
-    for line in range(first, first + setups.count[item]):
+    for line in range(first, first + setups.lines[item]):
         slot = setups.slots[line]
         while match < count and slots[match] < slot:
             match += 1
@@ -39,7 +39,7 @@ def replace_setups(plant: Plant, setups: Setups, basis: Basis, item: int, slots:
                 basis.basic[position] = GHOST
         set_status(plant, basis, slot, AT_LOWER)
     _book(plant, basis, item, slots, 0, count, -1.0)
-    setups.count[item], earlier_price = count, 0.0
+    setups.lines[item], earlier_price = count, 0.0
     for line in range(count):
         slot = setups.slots[first + line] = slots[line]
         price = plant.unit_cost[slot]

@@ -79,9 +79,9 @@ def _most_infeasible(basis: Basis, values: Floats) -> tuple[int, float]:
 def _candidates(plant: Plant, setups: Setups, basis: Basis, scratch: Scratch) -> int:
     """The variables that could enter, each with the dual step at which it would, and what passing it costs."""
     count, slots, limits = 0, len(plant.fixed), len(basis.basic)
-    for item in range(len(setups.count)):
+    for item in range(len(setups.lines)):
         earlier, earlier_pull, earlier_price = -1, 0.0, 0.0
-        for line in range(plant.item_start[item], plant.item_start[item] + setups.count[item]):
+        for line in range(plant.item_start[item], plant.item_start[item] + setups.lines[item]):
             slot = setups.slots[line]
             pull, price = 0.0, plant.unit_cost[slot]
             for entry in range(plant.use_start[slot], plant.use_start[slot + 1]):

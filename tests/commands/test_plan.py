@@ -1,0 +1,83 @@
+"""`erpplan plan` and `erpplan demo`, as a person at a shell meets them."""
+
+import json
+import os
+import subprocess
+import sys
+from contextlib import suppress
+
+import pytest
+
+from tests.support.cases import frames, write_folder
+from tests.support.command import ERPPLAN, erpplan
+
+
+def test_a_piped_run_prints_plain_lines_and_writes_exact_files(tmp_path):
+    offers = "offer,item,supplier,unit_price,multiple\n1,A,S,0.7,0.1"
+    case = write_folder(tmp_path / "case", frames(offers=offers, demand="item,due_date,quantity\nA,2027-01-11,5.1"))
+    printed = erpplan("plan", case, "--out", tmp_path / "out")
+    assert "\x1b" not in printed.stdout + printed.stderr
+    assert "Proven gap  0.0000% (optimal)" in printed.stdout
+    assert ",S,A,1,5.1,,5.1,0.7,,3.57,2027-01-11,2027-01-11," in (tmp_path / "out/order_lines.csv").read_text()
+    plan = json.loads((tmp_path / "out/plan.json").read_text())
+    assert (plan["format"], plan["objective"], plan["bound"]) == pytest.approx((1, 3.57, 3.57))
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
+def test_a_terminal_shows_the_cost_while_solving(tmp_path):
+    reader, terminal = os.openpty()
+    command = [ERPPLAN, "plan", write_folder(tmp_path, frames()), "--solver", "ga", "--time-limit", "1"]
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=terminal, env={**os.environ, "TERM": "xterm"}):
+        os.close(terminal)
+        shown = b""
+        with os.fdopen(reader, "rb", buffering=0) as screen, suppress(OSError):  # how Linux ends a terminal
+            while chunk := screen.read(4096):
+                shown += chunk
+    assert b"ga: generation" in shown
+    assert b"cost 40.00" in shown
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        (["--solver", "simplex"], "unknown solver 'simplex'"),
+        (["--solver", "ga", "--option", "population=1"], "option population of ga"),
+        (["--set", "horizon_day=9"], "did you mean horizon_days?"),
+        (["--set", "period"], "--set takes NAME=VALUE"),
+        (["--time-limit", "-1"], "the time limit must be 0 seconds or more"),
+        (["--solver", "pet"], "pet does not handle the replenishment problem"),
+        (["--frontier"], "--frontier is for the budget problem"),
+    ],
+)
+def test_bad_usage_is_status_2_and_writes_nothing(tmp_path, flags, message):
+    case = write_folder(tmp_path / "case", frames())
+    assert message in erpplan("plan", case, "--out", tmp_path / "out", *flags, status=2).stderr
+    assert not (tmp_path / "out").exists()
+
+
+def test_help_loads_no_heavy_library():
+    script = "import sys; from erpplan.cli.app import build_app; build_app(); print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
+    assert not {"pandas", "numpy", "numba", "highspy", "sqlalchemy", "pydantic"} & set(loaded)
+
+
+def test_the_demo_saves_money_and_keeps_an_approved_order(tmp_path):
+    first = erpplan("demo", "--time-limit", "60", cwd=tmp_path).stdout
+    plan = json.loads((tmp_path / "erpplan-demo/replenishment/plan/plan.json").read_text())
+    assert plan["status"] == "optimal"
+    assert plan["objective"] < 0.95 * plan["baseline"]["objective"]
+    order = first.splitlines()[1].split()[0]
+    erpplan("orders", "approve", "sqlite:///erpplan-demo/replenishment/erp.db", order, cwd=tmp_path)
+    assert f"{order}  approved" in erpplan("demo", cwd=tmp_path).stdout
+
+
+@pytest.mark.parametrize("problem", ["budget", "bids", "production"])
+def test_each_problem_has_a_demo(tmp_path, problem):
+    assert "proposed" in erpplan("demo", problem, "--dir", tmp_path, "--time-limit", "1").stdout
+    assert json.loads((tmp_path / "plan/plan.json").read_text())["problem"] == problem
+
+
+def test_the_demo_leaves_a_folder_of_other_files_alone(tmp_path):
+    (tmp_path / "notes.txt").write_text("mine")
+    assert "holds other files" in erpplan("demo", "--dir", tmp_path, status=2).stderr
+    assert [path.name for path in tmp_path.iterdir()] == ["notes.txt"]
