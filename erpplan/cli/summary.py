@@ -1,5 +1,6 @@
 """The few lines with which a run ends."""
 
+from erpplan.explaining.words import counted
 from erpplan.planning.job import Completed, Job
 from erpplan.planning.result import Result
 
@@ -9,10 +10,10 @@ def summary_text(done: Completed, job: Job) -> str:
     facts, plan = result.summary(), result.evaluation
     rows = {
         "Plan": f"{result.problem} as of {result.as_of}, by {result.solver} in {result.seconds:.1f} s",
-        "Orders": f"{facts['orders']:,} with {facts['lines']:,} lines",
+        "Orders": f"{facts['orders']:,} with {counted(facts['lines'], 'line')}",
         "Cost": f"{plan.cost.total:,.2f} {result.currency}".rstrip(),
         **{name.replace("_", " ").capitalize(): _figure(name, value) for name, value in plan.figures.items()},
-        "Saving": _saving(result),
+        "Objective" if plan.maximise else "Saving": _saving(result),
         "Proven gap": "none proven" if result.gap is None else f"{result.gap:.4%} ({result.status})",
         "Exceptions": _counts(facts["exceptions"]) or "none",
     }
@@ -28,7 +29,7 @@ def summary_text(done: Completed, job: Job) -> str:
 def _saving(result: Result) -> str:
     plan, plain = result.evaluation, result.baseline
     if plan.maximise:
-        return f"objective {plan.objective:.6f} against the plain rule's {plain.objective:.6f}"
+        return f"{plan.objective:.6f} against the plain rule's {plain.objective:.6f}"
     saved = plain.cost.total - plan.cost.total
     share = f" ({saved / plain.cost.total:.1%})" if plain.cost.total > 0 else ""
     text = f"{saved:,.2f}{share} against the plain rule"

@@ -25,6 +25,7 @@ class Comparison:
                 raise InputError(f"the plans cannot be compared: the {name} of one is {one}, of the other {other}")
         self.figures = _side_by_side(_figures(before), _figures(after))
         self.changes = find_changes(_filled_in(before.lines), _filled_in(after.lines))
+        self._is_edited = any(_edited(plan.lines).any() for plan in (before, after))
         starts = before.schedule.merge(after.schedule, on="operation", suffixes=("_old", "_new"))
         moved = starts[starts["start_old"] != starts["start_new"]].sort_values(["start_new", "operation"])
         self.moves = pd.DataFrame(
@@ -43,7 +44,10 @@ class Comparison:
         return {"format": 1, "figures": figures, "changes": changes.to_dict("records"), "moved_operations": moves}
 
     def text(self, most: int | None) -> str:
-        return "\n\n".join([self._figures_text(), *self._changes_text(most), *self._moves_text(most)])
+        stale = ["A plan's quantities were edited after its costs were stated; `erpplan verify` prices it anew."]
+        return "\n\n".join(
+            [self._figures_text(), *stale * self._is_edited, *self._changes_text(most), *self._moves_text(most)]
+        )
 
     def _figures_text(self) -> str:
         rows = [("", "Before", "After", "Change")]
@@ -77,9 +81,17 @@ class Comparison:
             yield f"{counted(len(self.moves), 'operation')} moved:\n{listed}{_rest(len(self.moves), most)}"
 
 
+def _edited(lines: pd.DataFrame) -> pd.Series:
+    """Whose quantity no longer gives their amount."""
+    return ((lines["quantity"] * lines["unit_price"] - lines["amount"]).abs() > 0.006) & (lines["amount"] > 0)
+
+
 def _filled_in(lines: pd.DataFrame) -> pd.DataFrame:
     """Another program's plan may give no more than the decisions."""
-    known = lines.fillna({"stock_quantity": lines["quantity"], "order_date": lines["delivery_date"]})
+    growth = (lines["quantity"] * lines["unit_price"] / lines["amount"]).where(_edited(lines), 1)
+    known = lines.assign(stock_quantity=lines["stock_quantity"] * growth).fillna(
+        {"stock_quantity": lines["quantity"], "order_date": lines["delivery_date"]}
+    )
     return known.assign(item=known["item"].mask(known["item"] == "", known["offer"]))
 
 

@@ -36,7 +36,8 @@ class Changes:
         )
 
     def __str__(self) -> str:
-        text = f"{len(self.added):,} new orders, {len(self.kept):,} unchanged, {len(self.superseded):,} superseded"
+        added = f"{len(self.added):,} new order{'' if len(self.added) == 1 else 's'}"
+        text = f"{added}, {len(self.kept):,} unchanged, {len(self.superseded):,} superseded"
         return f"{text}, {len(self.released):,} released" if self.released else text
 
 

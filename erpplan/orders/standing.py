@@ -78,6 +78,18 @@ class Standing:
         lines = storage.lines(Selection([PROPOSED], problem=self.view.problem))
         return lines[~lines["order_id"].isin(self.newly_released)].reset_index(drop=True)
 
+    def vanished(self, sites: Collection[str]) -> tuple[str, ...]:
+        """A warning of orders that the ERP showed once, and no longer does though they are not yet due."""
+        orders = self.orders[(self.orders["problem"] == self.view.problem) & self.orders["site"].isin(sites)]
+        coming = (orders["status"] == RELEASED) & (orders["delivery_date"] > pd.Timestamp(self.view.as_of))
+        gone = sorted(set(orders.index[coming & orders["seen_at"].notna()]) - set(self.view.references))
+        if not gone:
+            return ()
+        return (
+            f"open_orders no longer shows {', '.join(gone[:5])}{' and others' if gone[5:] else ''}, not yet due. "
+            "That counts as received early or cancelled; if the export missed it, the plan buys it again",
+        )
+
     def unconfirmed(self, committed: pd.DataFrame, sites: Collection[str]) -> pd.DataFrame:
         """An exception for each line of an approved order that the ERP never showed, and that should have come."""
         orders = self.orders.loc[self.ids(APPROVED)]

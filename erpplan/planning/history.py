@@ -37,6 +37,7 @@ def read_history(book: OrderBook, case: Case) -> tuple[Standing, History]:
         schedule=schedule[schedule["site"].isin(sites)][list(SCHEDULE_COLUMNS)],
         exceptions=standing.unconfirmed(committed, sites),
         taken_ids=standing.taken_ids,
+        warnings=standing.vanished(sites),
     )
 
 

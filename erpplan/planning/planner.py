@@ -46,6 +46,7 @@ class History:
     exceptions: pd.DataFrame = field(default_factory=lambda: empty_rows(EXCEPTION_COLUMNS))
     """Raised by the orders' life cycle."""
     taken_ids: Container[str] = ()
+    warnings: tuple[str, ...] = ()
 
 
 def build_sites(case: Case, committed: pd.DataFrame | None = None) -> dict[str, Kind[Any, Any]]:
@@ -77,7 +78,8 @@ class Planner:
             with clock.paused():
                 kind_of(case.problem).prepare()
             kinds = build_sites(case, history.committed)
-            for text in (*case.tables.warnings, *(text for kind in kinds.values() for text in kind.warnings)):
+            built = [text for kind in kinds.values() for text in kind.warnings]
+            for text in (*case.tables.warnings, *history.warnings, *built):
                 self._warn(text)
             for kind in kinds.values():
                 _require_support(self._registry, self._solver, kind.problem)
@@ -144,6 +146,8 @@ class Planner:
             plan = plan if baseline.evaluation.better_than(steadied.evaluation) else steadied
         bound = task.incumbent.bound_for(plan.evaluation)
         value, prover = (bound.value, bound.solver) if bound else (None, None)
+        if value is None and plan.solver == PLAIN_RULE != self._solver.name and clock.elapsed >= deadline:
+            self._warn(f"{self._solver.name} found nothing better than the plain rule's plan within the time limit")
         if value is not None and plan.evaluation.on_period_days and plan.evaluation.gap(value) == 0:
             value = plan.evaluation.objective  # past it only by rounding, or the bound would have been dropped
         return SitePlan(

@@ -87,7 +87,11 @@ def read_raw(
 def read_case(registry: Registry, location: Location, mapping: SourceMapping, request: Request) -> Case:
     request = replace(request, settings={**mapping.settings, **request.settings})
     solvable = PROBLEMS if request.problem else registry.solver(request.solver).handles
-    return case_from(read_source(registry, location, mapping, request.settings), request, solvable)
+    case = case_from(read_source(registry, location, mapping, request.settings), request, solvable)
+    if mapping.tables and case.problem == "replenishment" and "stock" not in case.tables.given:
+        warnings = (*case.tables.warnings, "the mapping gives no stock table, so the plan takes all stock to be 0")
+        return replace(case, tables=replace(case.tables, warnings=warnings))
+    return case
 
 
 def case_from(raw: Mapping[str, pd.DataFrame], request: Request, solvable: Collection[str] = PROBLEMS) -> Case:

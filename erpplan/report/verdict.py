@@ -83,6 +83,8 @@ def proof(result: Result) -> Verdict:
     figure = "0%" if is_best else "< 0.01%" if result.gap < 0.0001 else f"{result.gap:.2%}"
     if is_best:
         note, text = "no plan is better", "It is proven that no plan is better."
+        if result.problem == "replenishment" and (period := result._sites[0].kind.tables.settings.period) != "day":
+            note = f"no {period}ly plan is better"
     elif result.evaluation.maximise:
         what = "fill" if result.objective == result.evaluation.figures["fill"] else "score (fill less weighted spend)"
         note = f"the best {what.split()[0]} is at most {result.bound:.2%}"

@@ -52,8 +52,8 @@ class Findings:
         origin = origins[part]
         header = origin.headers.get(fault.column or "", fault.column)
         place = [origin.file] if origin.file and (len(origins) > 1 or PurePath(origin.file).stem != fault.table) else []
-        place += [f"under {header!r}"] if header != fault.column else []
-        return replace(fault, row=row, message=fault.message + (f" (in {', '.join(place)})" if place else ""))
+        place = [f"in {file}" for file in place] + ([f"under {header!r}"] if header != fault.column else [])
+        return replace(fault, row=row, message=fault.message + (f" ({', '.join(place)})" if place else ""))
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

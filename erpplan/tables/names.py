@@ -17,6 +17,8 @@ from erpplan.tables.schema import Column, Table
 from erpplan.tables.synonyms import COLUMN_SYNONYMS, NEAR_MISSES, TABLE_SYNONYMS
 
 _REMARK = re.compile(r"(.+?)\s*[(\[]([^()\[\]]*)[)\]]\W*", re.DOTALL)
+_BUYING_TABLES = ("offers", "bids", "suppliers")
+_TERM = re.compile(r"currency|discount|surcharge|priceunit|priceper|perprice|leadtime|days|weeks|moq|minorder|minimum")
 _COUNTING = ("pcs", "pieces", "units", "ea", "each")
 
 
@@ -83,6 +85,10 @@ def match_columns(table: Table, headers: Iterable[object], *, synonyms: bool) ->
     spare = [name for name in names if name not in match.found.values()]
     hints = {name: meant for name in spare if (meant := _meant(table, name, absent))}
     match.notes += [f"unknown column {name!r} is ignored; did you mean {meant}?" for name, meant in hints.items()]
+    for name in spare if table.name in _BUYING_TABLES else ():
+        if name not in hints and (term := _TERM.search(key_of(name))):
+            remedy = "amounts count in the supplier's currency" if term[0] == "currency" else "a mapping can apply it"
+            match.notes.append(f"unknown column {name!r} is ignored, though it may change the terms; {remedy}")
     for name in absent:
         if table.column(name).required:
             close = [header for header, meant in hints.items() if meant == name]

@@ -94,6 +94,5 @@ class Relaxation:
     def report_bound(self) -> None:
         """Also worth calling when the best plan's service has changed."""
         like = self.context.best_evaluation
-        applies = self._proves and (self.sizer.may_fall_short or self.deliveries.serves_ideally(like))
-        if applies and self.best and self.best.bound_on(like) >= 0:
+        if self._proves and self.best and (self.sizer.may_fall_short or self.deliveries.serves_ideally(like)):
             self.context.report_bound(self.best.bound_on(like), like=like)

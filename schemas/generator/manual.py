@@ -15,7 +15,7 @@ The same tables serve every source: a folder of CSV files, a workbook, a databas
 
 - **Bold** columns are required. An empty cell takes the default. A table that a problem does not need may be absent.
 - Ids are text: `007` stays `007`, and `NA` stays `NA`.
-- Unknown columns are ignored, with a warning if they look like a misspelling.
+- Unknown columns are ignored, with a warning if they look like a misspelling or like a term of purchase.
 - A date window includes both its ends.
 - Quantities are in stock units and money is in the company's currency, unless the column says otherwise.
 - Sites are planned apart, so with several sites each row of `limits` and `storage` must name its own.

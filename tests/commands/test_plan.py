@@ -55,6 +55,16 @@ def test_bad_usage_is_status_2_and_writes_nothing(tmp_path, flags, message):
     assert not (tmp_path / "out").exists()
 
 
+def test_what_would_change_the_plan_is_not_left_out_in_silence(tmp_path):
+    offers = "item,supplier,unit_price,currency,Delivery Days,Discount,colour\nA,S,5,USD,9,0.1,red"
+    case = write_folder(tmp_path / "case", frames(offers=offers, stock="item,quantity\nA,3"))
+    mapped = ("settings", "items", "suppliers", "offers", "demand")
+    (tmp_path / "map.toml").write_text("".join(f"[tables.{name}]\n" for name in mapped))
+    said = erpplan("plan", case, "--solver", "mrp", "--mapping", tmp_path / "map.toml").stderr
+    assert [f"'{name}'" in said for name in ("currency", "Delivery Days", "Discount", "colour")] == [1, 1, 1, 0]
+    assert "the mapping gives no stock table" in said
+
+
 def test_help_loads_no_heavy_library():
     script = "import sys; from erpplan.cli.app import build_app; build_app(); print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()

@@ -36,7 +36,7 @@ def test_an_order_from_proposal_to_receipt(nights_anywhere):
     assert nights.ids() == [second]
 
     # The goods are gone again: the order must not come back as supply.
-    nights.plan()
+    assert f"open_orders no longer shows {first}, not yet due" in " ".join(nights.plan().result.warnings)
     assert nights.bought() == BOTH
     assert first not in nights.ids()
     assert query(nights.url, "select count(*) from erpplan_runs") == [(6,)]

@@ -95,6 +95,16 @@ def test_compare_shows_what_a_what_if_changes(tmp_path):
     assert "The orders are the same." in run("compare", before, before)
 
 
+def test_compare_sees_a_quantity_that_a_buyer_edited(tmp_path):
+    _, before, _ = planned(tmp_path / "1", frames())
+    _, after, _ = planned(tmp_path / "2", frames())
+    lines = after / "order_lines.csv"
+    lines.write_text(lines.read_text().replace(",A,1,4,", ",A,1,9,"))
+    text = " ".join(run("compare", before, after).split())
+    assert "4 from S, due 2027-01-11 9 from S" in text
+    assert "`erpplan verify` prices it anew" in text
+
+
 def test_compare_schedules_but_not_different_problems(tmp_path):
     _, one, _ = planned(tmp_path / "1", generators.bids(3, seed=1))
     _, other, _ = planned(tmp_path / "2", generators.bids(3, seed=2))
