@@ -15,7 +15,10 @@ MOST_SLOTS, MOST_LIMITS = 6_000, 120
 FEWEST_STEPS_IN_A_NEED = 8
 GUIDES = 60
 HOT, COLD = 0.2, 0.02
-"""Temperatures, in mean line costs."""
+"""Temperatures, in mean line costs, for up to `FEW_ITEMS`. More items have more near ties, and need less heat."""
+FEW_ITEMS = 30
+QUENCH_FROM, QUENCH = 0.9, 0.15
+"""In the last stretch of a run the temperature falls by this further factor."""
 MOVES_IN_A_STAGE = 10_000
 FIRST_RUN_STAGES = 12
 OVERRUN_SHARE = 0.4
@@ -53,6 +56,7 @@ class _Search:
         self.slots = np.flatnonzero(deliveries.floor[deliveries.item, -1] > 0)
         self.plant = _plant(deliveries, self.slots)
         self.line_cost = float(self.plant.fixed.mean())
+        self.hot = HOT * self.line_cost * min(1.0, math.sqrt(FEW_ITEMS / len(self.plant.total)))
         guide, rng = relaxation.guide(), np.random.default_rng(self.context.seed)
         assert guide and relaxation.best
         self.guides = np.array([deliveries.quantities(guide(rng))[self.slots] > 0 for _ in range(GUIDES)])
@@ -86,7 +90,8 @@ class _Search:
             if done >= 1 or context.elapsed >= self.deadline or context.should_stop():
                 break
             plant = self.plant._replace(overrun_price=dearness * self.overrun_price)
-            temperature, seed = self.line_cost * HOT * (COLD / HOT) ** done, int(rng.integers(2**31))
+            cooling = (COLD / HOT) ** done * QUENCH ** max(0.0, (done - QUENCH_FROM) / (1 - QUENCH_FROM))
+            temperature, seed = self.hot * cooling, int(rng.integers(2**31))
             overrun = anneal(plant, setups, self.guides, record, temperature, MOVES_IN_A_STAGE, seed)
             dearness *= math.exp(0.5 * (overrun - OVERRUN_SHARE))
         return record
