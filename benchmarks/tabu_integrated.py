@@ -67,7 +67,8 @@ def approaches(args):
             result = plan(tables, solver=SOLVER, options=options, time_limit=args.seconds, seed=args.seed, workers=2)
             rows.setdefault(name, {"plain": result.baseline.objective})[approach] = result.objective
     costs = pd.DataFrame(rows).T
-    costs.loc["% over isa1"] = 100 * (costs.div(costs["isa1"], axis=0).mean() - 1)
+    if "isa1" in costs:
+        costs.loc["% over isa1"] = 100 * (costs.div(costs["isa1"], axis=0).mean() - 1)
     print(costs.round(2).to_string())
 
 
@@ -133,5 +134,5 @@ if __name__ == "__main__":
     parser.add_argument("--data", type=Path, default=DATA)
     parser.add_argument("--approaches", default="isa1,isa2,isa3,isa4,joint")
     parser.add_argument("--weekly", action="store_true", help="deliver on the period's days only")
-    arguments = parser.parse_args()
+    arguments = parser.parse_intermixed_args()
     benchmarks[arguments.benchmark](arguments)
