@@ -18,7 +18,7 @@ _OFFERED = {
     "orders": ("order_id", "supplier", "order_date", "delivery_date", "site", "fund", "currency", "total"),
     "lines": (*LINE_COLUMNS, "line"),
 }
-_QUANTITIES = ("quantity", "stock_quantity")
+_EXACT = ("quantity", "stock_quantity", "unit_price")
 
 
 class _Rule(BaseModel):
@@ -73,7 +73,7 @@ class _Staging(ErpLink):
         # After the book was restored from a backup, the table may already hold an order.
         there = self.database.connection.scalars(sa.select(table.c[rule.columns["order_id"]]).distinct())
         frame = frame[~frame["order_id"].isin([str(order).strip() for order in there])]
-        for name in _QUANTITIES:
+        for name in _EXACT:
             if name in rule.columns:
                 _require_room(table.c[rule.columns[name]], frame[name])
         rows = pd.DataFrame({theirs: frame[ours] for ours, theirs in rule.columns.items()})
@@ -100,9 +100,9 @@ class _Staging(ErpLink):
         return tables
 
 
-def _require_room(column: sa.Column[object], quantities: pd.Series) -> None:
-    """A database rounds without a word, and the ERP would order another quantity."""
+def _require_room(column: sa.Column[object], numbers: pd.Series) -> None:
+    """A database rounds without a word, and the ERP would order another quantity, or at another price."""
     places = 0 if isinstance(column.type, sa.Integer) else getattr(column.type, "scale", None)
-    if places is not None and (cut := quantities[quantities.round(places) != quantities]).size:
-        message = f"holds {places} decimal places, too few for an approved quantity"
+    if places is not None and (cut := numbers[numbers.round(places) != numbers]).size:
+        message = f"holds {places} decimal places, too few for an approved {numbers.name}"
         raise InputError([Fault(message, column.table.name, column=column.name, value=str(cut.iloc[0]))])

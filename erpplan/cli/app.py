@@ -5,7 +5,7 @@ import pkgutil
 import sys
 import traceback
 from importlib import import_module
-from typing import Annotated
+from typing import Annotated, Any, TextIO
 
 import typer
 
@@ -42,7 +42,22 @@ def _root(
     """Plan purchases: the cheapest plan, checked, with proof of how close to the best it is."""
 
 
+class _Redacting:
+    """Standard error with no password in it, whoever writes: a usage error quotes the arguments."""
+
+    def __init__(self, stream: TextIO) -> None:
+        self._stream = stream
+
+    def write(self, text: str) -> int:
+        self._stream.write(redact(text))
+        return len(text)
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._stream, name)
+
+
 def main() -> None:
+    sys.stderr = _Redacting(sys.stderr)
     debug = "--debug" in sys.argv[1:]
     if debug:
         logging.basicConfig(format="%(message)s")
@@ -52,7 +67,7 @@ def main() -> None:
     except KeyboardInterrupt:
         sys.exit(INTERRUPTED)
     except Exception as error:
-        print(redact(traceback.format_exc() if debug else _describe(error)), file=sys.stderr)
+        print(traceback.format_exc() if debug else _describe(error), file=sys.stderr)
         sys.exit(error.exit_status if isinstance(error, ErpplanError) else 1)
 
 

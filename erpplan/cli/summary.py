@@ -34,6 +34,7 @@ def _saving(result: Result) -> str:
     share = f" ({saved / plain.cost.total:.1%})" if plain.cost.total > 0 else ""
     text = f"{saved:,.2f}{share} against the plain rule"
     if not plan.serves_like(plain):
+        text = "none, since it serves worse than the plain rule" if plain.better_than(plan) else text
         text += (
             f"; shortage {plan.shortage:,.0f} against its {plain.shortage:,.0f},"
             f" below safety {plan.below_safety:,.0f} against its {plain.below_safety:,.0f}"

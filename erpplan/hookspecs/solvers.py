@@ -14,4 +14,4 @@ if TYPE_CHECKING:
 
 @hookspec
 def erpplan_register_solvers() -> Iterable[Solver]:
-    """The plugin's solvers. Keep this cheap: import heavy libraries inside `Solver.solve`."""
+    """The plugin's solvers. Keep this cheap: import heavy libraries inside `Solver.prepare`."""

@@ -34,6 +34,8 @@ def write_metrics(path: Path, outcome: Outcome, state: Path) -> None:
         old = path.read_text(encoding="utf-8", errors="replace").splitlines() if path.exists() else []
         samples = [line for line in old if label not in line or (outcome.exit_status and _LAST_SUCCESS in line)]
         samples += [f"{name}{{{label}{more}}} {value}" for name, more, value in _samples(outcome) if value is not None]
+        if not any(line.startswith(f"{_LAST_SUCCESS}{{{label}") for line in samples):
+            samples.append(f"{_LAST_SUCCESS}{{{label}}} 0")  # an alert on its age cannot fire while it is absent
         lines = []
         for name, meaning in _GAUGES.items():
             if own := sorted(line for line in samples if line.startswith(f"{name}{{")):

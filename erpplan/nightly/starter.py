@@ -18,6 +18,10 @@ from erpplan.tables import TABLES
 
 CONFIG, MAPPING, PASSWORD = "erpplan.toml", "mapping.toml", "ERPPLAN_PASSWORD"
 _MOST_NAMES = 300
+_WORTH_FINDING = {
+    "stock": "without it, all stock counts as 0",
+    "open_orders": "without it, what is on order is bought again",
+}
 
 
 def write_starter(source: Location, folder: Path, *, replace: bool = False) -> list[str]:
@@ -37,6 +41,7 @@ def write_starter(source: Location, folder: Path, *, replace: bool = False) -> l
         raise AccessError(f"cannot write to {folder}: {error.strerror}") from None
     said = [f"{table:<16}{_finding(guess)}" for table, guess in found.guesses.items()]
     said += [f"{table:<16}not found" for table in missing]
+    said += [f"{table:<16}not found; {_WORTH_FINDING[table]}" for table in _unfound(found)]
     steps = [f"check the guesses in {folder / MAPPING}"] * needs_mapping
     steps += [f"set {name} in the environment" for name in re.findall(r"\$\{(\w+)\}", place)]
     steps += [f"erpplan run {folder / CONFIG} --dry-run"]
@@ -69,6 +74,11 @@ def _missing(found: Survey) -> list[str]:
     return min(lacking, key=len)
 
 
+def _unfound(found: Survey) -> list[str]:
+    """Optional tables whose lack would go unseen in a plan."""
+    return [] if "requisitions" in found.guesses else [name for name in _WORTH_FINDING if name not in found.guesses]
+
+
 def _finding(guess: Guess) -> str:
     return f"from {guess.source}" + (
         f", but no column was recognised for {', '.join(guess.lacking)}" if guess.lacking else ""
@@ -84,8 +94,9 @@ def _mapping(found: Survey, missing: list[str]) -> Iterator[str]:
     for table in TABLES:
         if table in found.guesses:
             yield from _section(found.guesses[table])
-        elif table in missing:
-            yield from ("", f"# NEEDED, but not found. {TABLES[table].meaning}")
+        elif table in missing or table in _unfound(found):
+            need = "NEEDED, but not found" if table in missing else f"Not found; {_WORTH_FINDING[table]}"
+            yield from ("", f"# {need}. {TABLES[table].meaning}")
             yield from (f"# {line.removeprefix('# ')}" for line in _section(Guess(table, "", [], {})) if line)
 
 

@@ -50,7 +50,7 @@ class Clock:
 
     @contextmanager
     def pausing_for_compilation(self, announce: Callable[[], None]) -> Iterator[None]:
-        """Numba raises this event only when it has nothing in its cache."""
+        """Numba compiles only when it has nothing in its cache, but takes its lock to load from the cache too."""
         from numba.core import event
 
         count_pause = self._count_pause
@@ -63,7 +63,17 @@ class Clock:
             def on_end(self, _: Any) -> None:
                 count_pause(COMPILING, -1)
 
-        with event.install_listener("numba:compile", Listener()):
+        class LockListener(event.Listener):  # type: ignore[misc]
+            def on_start(self, _: Any) -> None:
+                count_pause(LOADING, 1)
+
+            def on_end(self, _: Any) -> None:
+                count_pause(LOADING, -1)
+
+        with (
+            event.install_listener("numba:compile", Listener()),
+            event.install_listener("numba:compiler_lock", LockListener()),
+        ):
             yield
 
     @contextmanager

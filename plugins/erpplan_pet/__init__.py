@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from importlib import import_module
 from typing import TYPE_CHECKING, ClassVar
 
 from erpplan import Solver, hookimpl
@@ -25,6 +26,7 @@ class Pet(Solver):
     def prepare(self, problem_name: str) -> None:
         from erpplan_pet.warm_up import compile_kernels
 
+        import_module(f"{__name__}.solving")
         compile_kernels()
 
     def solve(self, problem: Bidding, context: SolveContext) -> None:

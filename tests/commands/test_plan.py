@@ -65,6 +65,12 @@ def test_what_would_change_the_plan_is_not_left_out_in_silence(tmp_path):
     assert "the mapping gives no stock table" in said
 
 
+def test_a_usage_error_shows_no_password():
+    said = erpplan("plan", "case", "postgresql://buyer:Zq9-secret@127.0.0.1/erp", status=2).stderr
+    assert "postgresql://buyer:***@127.0.0.1/erp" in said
+    assert "secret" not in said
+
+
 def test_help_loads_no_heavy_library():
     script = "import sys; from erpplan.cli.app import build_app; build_app(); print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()

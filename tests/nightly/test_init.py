@@ -59,6 +59,8 @@ def test_what_was_not_recognised_is_pointed_out(tmp_path):
     mapping = (tmp_path / "mapping.toml").read_text()
     assert '# columns.quantity = ""  # NEEDED' in mapping
     assert "# [tables.offers]" in mapping
+    assert "what is on order is bought again" in said
+    assert "# [tables.open_orders]" in mapping
     assert run_plainly(tmp_path) == 2
 
 

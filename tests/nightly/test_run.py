@@ -238,6 +238,11 @@ def test_metrics_keep_the_last_success_through_a_failure(plant):
     assert 'erpplan_spend{name="plant"}' not in plant.metrics()
 
 
+def test_a_first_failure_gives_the_alert_a_last_success_to_be_too_old(plant):
+    assert plant.run(metrics="erpplan.prom", source="gone") == 4
+    assert plant.metrics()['erpplan_last_success_timestamp_seconds{name="plant"}'] == 0
+
+
 def test_the_webhook_is_retried_and_its_failure_fails_no_run(plant, webhook, capsys):
     webhook.answers += [503, 200, 302]
     assert plant.run(webhook=webhook.url.replace("//", "//me:p%40ss@")) == 0

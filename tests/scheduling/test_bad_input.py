@@ -47,3 +47,9 @@ def test_a_bid_after_the_horizon_is_left_out_with_a_warning():
     kind = shop_kind(bids=f"bid,supplier,item,price,delivery\nlast,S,A,1,{at(39.9)}\nlate,S,A,1,{at(40)}")
     assert kind.problem.bids.name.tolist() == ["last"]
     assert kind.warnings == ["bids, row 2: it is delivered after the horizon, and is left out"]
+
+
+def test_a_bid_reserved_for_an_operation_that_has_no_use_for_it_is_warned_of():
+    bids = f"bid,supplier,item,price,delivery,operation\nany,S,A,1,{at(1)},\nlost,S,A,0,{at(1)},Y"
+    kind = shop_kind(operations=THREE, consumes="operation,item,quantity\nX,A,1", bids=bids)
+    assert kind.warnings == ["bids, row 2: it is reserved for an operation that does not consume its item"]

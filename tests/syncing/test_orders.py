@@ -109,6 +109,16 @@ def test_a_refused_line_stages_nothing(nights_anywhere, quantity, error):
     assert query(nights.url, "select (select count(*) from po), count(sent_at) from erpplan_orders") == [(0, 0)]
 
 
+def test_a_price_that_its_column_would_round_stages_nothing(nights):
+    execute(nights.url, "create table po_line (po_no text, price numeric(8, 0))")
+    nights.plan(offers="offer,item,supplier,unit_price\n1,A,S,10.5")
+    nights.decide("approve", *nights.ids())
+    rules = {"lines": {"table": "po_line", "columns": {"order_id": "po_no", "unit_price": "price"}}}
+    with pytest.raises(InputError, match="too few for an approved unit_price"):
+        send_approved(nights.url, SourceMapping(write=rules))
+    assert query(nights.url, "select * from po_line") == []
+
+
 def test_an_overdue_order_that_was_planned_anew_is_not_staged(nights):
     create_staging(nights.url)
     nights.plan()

@@ -14,7 +14,7 @@ from erpplan.problems.scheduling.bidding import Bidding, BidPlan, Bids
 from erpplan.problems.scheduling.build import build_shop, time_of
 from erpplan.problems.scheduling.faults import require_material
 from erpplan.problems.scheduling.rows import exception_rows, schedule_rows, starts_of
-from erpplan.problems.scheduling.shop import Shop
+from erpplan.problems.scheduling.shop import ANY_OPERATION, Shop
 from erpplan.tables import Tables
 
 
@@ -47,6 +47,14 @@ class BidsKind(Kind[Bidding, BidPlan]):
             self.warnings.append(
                 f"bids, row {beyond[0]}: it is delivered after the horizon, and is left out"
                 + (f"; likewise {len(beyond) - 1:,} more" if len(beyond) > 1 else "")
+            )
+        reserved = np.flatnonzero(bids.operation != ANY_OPERATION)
+        if useless := sorted(
+            given.index[reserved[shop.consumes_row(bids.operation[reserved], bids.item[reserved]) < 0]]
+        ):
+            self.warnings.append(
+                f"bids, row {useless[0]}: it is reserved for an operation that does not consume its item"
+                + (f"; likewise {len(useless) - 1:,} more" if len(useless) > 1 else "")
             )
         order = np.lexsort((bids.delivery, bids.item, bids.operation))
         order = order[bids.delivery[order] < shop.horizon]
