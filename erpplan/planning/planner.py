@@ -146,7 +146,12 @@ class Planner:
             plan = plan if baseline.evaluation.better_than(steadied.evaluation) else steadied
         bound = task.incumbent.bound_for(plan.evaluation)
         value, prover = (bound.value, bound.solver) if bound else (None, None)
-        if value is None and plan.solver == PLAIN_RULE != self._solver.name and clock.elapsed >= deadline:
+        if (
+            not value
+            and plan.evaluation.objective
+            and plan.solver == PLAIN_RULE != self._solver.name
+            and clock.elapsed >= deadline
+        ):
             self._warn(f"{self._solver.name} found nothing better than the plain rule's plan within the time limit")
         if value is not None and plan.evaluation.on_period_days and plan.evaluation.gap(value) == 0:
             value = plan.evaluation.objective  # past it only by rounding, or the bound would have been dropped

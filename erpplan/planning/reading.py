@@ -88,7 +88,7 @@ def read_case(registry: Registry, location: Location, mapping: SourceMapping, re
     request = replace(request, settings={**mapping.settings, **request.settings})
     solvable = PROBLEMS if request.problem else registry.solver(request.solver).handles
     case = case_from(read_source(registry, location, mapping, request.settings), request, solvable)
-    if mapping.tables and case.problem == "replenishment" and "stock" not in case.tables.given:
+    if mapping.tables and case.problem == "replenishment" and "stock" not in mapping.tables:
         warnings = (*case.tables.warnings, "the mapping gives no stock table, so the plan takes all stock to be 0")
         return replace(case, tables=replace(case.tables, warnings=warnings))
     return case

@@ -117,7 +117,10 @@ class SolveContext:
 
         `like` is by default the best plan that this solver has been shown or has reported.
         """
-        bound = Bound(float(value), like or self._task.incumbent.best.evaluation, found_by or self._task.solver.name)
+        like = like or self._task.incumbent.best.evaluation
+        if not like.maximise and -math.inf < value < 0:
+            value = 0.0  # no cost is negative
+        bound = Bound(float(value), like, found_by or self._task.solver.name)
         self._task.tell(lambda incumbent: incumbent.add_bound(bound))
 
     def progress(self, text: str) -> None:

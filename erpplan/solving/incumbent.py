@@ -85,9 +85,7 @@ class Incumbent:
     def is_tighter(self, bound: Bound) -> bool:
         """Than its own solver's last. Another solver's may be tighter still, but may yet be refuted."""
         sign = -1 if bound.like.maximise else 1
-        # No cost is negative, so a negative bound on one says nothing.
-        is_telling = math.isfinite(bound.value) and (bound.like.maximise or bound.value >= -1e-6)
-        return is_telling and all(
+        return math.isfinite(bound.value) and all(
             sign * bound.value > sign * known.value for known in self._bounds if bound.replaces(known)
         )
 
