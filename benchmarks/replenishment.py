@@ -94,7 +94,7 @@ def run_peer(name: str, seconds: float) -> str:
         try:
             return pool.apply_async(peer_figures, (name, seconds)).get(seconds + PEER_OVERRUN)
         except multiprocessing.TimeoutError:
-            return "no plan, and did not stop"
+            return f"no answer {PEER_OVERRUN} s past its limit"
 
 
 def main() -> None:

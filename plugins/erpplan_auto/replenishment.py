@@ -4,7 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 from erpplan import Outcome, SolveContext
 from erpplan.problems.replenishment import Replenishment
-from erpplan.toolkit import search_neighbourhoods
+from erpplan.toolkit import Deliveries, search_neighbourhoods
 from erpplan_auto.order_days import on_cheapest_days
 from erpplan_auto.parts import independent_parts, solve_parts
 
@@ -39,6 +39,8 @@ def _solve_connected(problem: Replenishment, context: SolveContext) -> str | Non
     if has_orders or not has_caps:
         # Under caps it only prepares the ground for the master LP, unless that would be too large.
         run("lagrange", 1.0 if is_huge else 0.25 if has_caps else 0.8)
+    if is_huge and has_caps and context.bound and not Deliveries.of(problem).serves_ideally(context.best_evaluation):
+        return outcomes[-1].found_by if outcomes else None  # one unit less of shortage would void the bound
     if not is_small and (context.bound is None or context.best_evaluation.gap(context.bound) > GAP_WORTH_A_HEURISTIC):
         for term in sorted(problem.terms & HEURISTICS.keys()):
             run(HEURISTICS[term], 0.15)

@@ -4,6 +4,7 @@ import numpy as np
 
 from erpplan import SolveContext
 from erpplan.problems.replenishment import Replenishment
+from erpplan.toolkit import search_neighbourhoods
 from erpplan_cg_rmp.ascent import LAST_STEP, Ascent
 from erpplan_cg_rmp.climbing import climb, in_both_regimes
 from erpplan_cg_rmp.ordering import plan_orders
@@ -12,6 +13,7 @@ from erpplan_cg_rmp.rebates import branch_on_tiers
 FIRST_PLAN_STEP = 0.012
 """The ascent's step at which its orders are clear enough to round."""
 FRUITLESS_ROUNDINGS = 4
+MANY_SLOTS = 60_000
 
 
 def solve(problem: Replenishment, context: SolveContext) -> None:
@@ -34,6 +36,10 @@ def _work(ascent: Ascent) -> None:
     if not climb(ascent, until_step=FIRST_PLAN_STEP, seconds=0.35 * context.time_left):
         return
     plan(jitter=False)
+    if falls_short and len(relaxation.deliveries.offer) > MANY_SLOTS:
+        # A bound holds for one level of service, so that is improved before the cost is bounded.
+        problem = relaxation.deliveries.problem
+        search_neighbourhoods(problem, context, seconds=0.5 * context.time_left, workers=context.workers)
     if falls_short or context.should_stop():
         return
     context.progress("tightening the bound")

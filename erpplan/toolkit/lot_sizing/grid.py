@@ -73,8 +73,9 @@ def choose_grids(deliveries: Deliveries, target: Floats, *, may_fall_short: bool
 
 
 def _affordable_width(units: Floats, slots: Ints) -> int:
-    width = WIDEST
-    while width > NARROWEST and (np.minimum(units, width) * slots).sum() > CELLS_FOR_ALL_ITEMS:
+    """In a large company only a few items are wide, so keeping them exact adds little to a pass."""
+    budget, width = max(CELLS_FOR_ALL_ITEMS, 1.5 * (np.minimum(units, NARROWEST) * slots).sum()), WIDEST
+    while (np.minimum(units, width) * slots).sum() > budget:
         width //= 2
     return width
 
