@@ -2,11 +2,9 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
 
-.PHONY: install install-dev demo test lint test-core test-erp schemas
+.PHONY: install demo test lint test-core test-erp schemas
 
 install: $(INSTALLED)
-
-install-dev: $(INSTALLED)-dev
 
 $(INSTALLED): pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
