@@ -81,11 +81,9 @@ def _fit_limits(relaxation: Relaxation, duals: Duals, used: Bools, seconds: floa
 def _follow_rebates(relaxation: Relaxation, duals: Duals, used: Bools, plan: Purchases) -> None:
     """Replan at the rates that the plan's volumes really earn, while that helps."""
     context, deliveries, market = relaxation.context, relaxation.deliveries, relaxation.deliveries.problem.market
-    lowest, tiers = np.inf, market.rebates
+    lowest = np.inf
     while not context.should_stop():
-        volume, rate = market.rebate_volume(plan)[tiers.supplier], np.zeros(len(market.suppliers.name))
-        reached = (tiers.start <= volume) & (volume < tiers.end)
-        rate[tiers.supplier[reached]] = tiers.rate[reached]
+        rate = market.rebate_rates(plan)
         prices = relaxation.prices(duals)._replace(discount=rate[market.offers.supplier] * market.offers.rebate_weight)
         search = OrderSearch(relaxation.sizer, prices)
         search.start(used, workers=context.workers)

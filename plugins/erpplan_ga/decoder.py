@@ -62,17 +62,10 @@ class Decoder:
         return Individual(self.genome_of(plan, genome), plan, context.report(plan), None if fits else wish)
 
     def genome_of(self, plan: Purchases, like: Genome) -> Genome:
-        deliveries, market, tiers = (
-            self.deliveries,
-            self.deliveries.problem.market,
-            self.deliveries.problem.market.rebates,
-        )
+        deliveries = self.deliveries
         orders = np.zeros(len(deliveries.order_cost), bool)
         orders[deliveries.order[deliveries.quantities(plan) > 0]] = True
-        volume, rates = market.rebate_volume(plan)[tiers.supplier], np.zeros(len(like.rebate_rates))
-        reached = (tiers.start <= volume) & (volume < tiers.end)
-        rates[tiers.supplier[reached]] = tiers.rate[reached]
-        return Genome(orders, like.cap_prices, rates)
+        return Genome(orders, like.cap_prices, deliveries.problem.market.rebate_rates(plan))
 
     def _fitted(self, genome: Genome) -> OrderSearch:
         search = OrderSearch(self._sizer, self._prices(genome))

@@ -189,6 +189,14 @@ class Market:
         tiers = self.rebates
         return float(tiers.rate @ (np.clip(volume[tiers.supplier], tiers.start, tiers.end) - tiers.start))
 
+    def rebate_rates(self, purchases: Purchases) -> Floats:
+        """By supplier: the rate that it pays on the last unit of these lines."""
+        tiers, rates = self.rebates, np.zeros(len(self.suppliers.name))
+        volume = self.rebate_volume(purchases)[tiers.supplier]
+        reached = (tiers.start <= volume) & (volume < tiers.end)
+        rates[tiers.supplier[reached]] = tiers.rate[reached]
+        return rates
+
     def subset(self, items: Ints) -> tuple["Market", Ints]:
         """The market of some items, given in ascending order, with the number that each of its offers has here."""
         item, kept = ranges(self.offer_start[items], np.diff(self.offer_start)[items])

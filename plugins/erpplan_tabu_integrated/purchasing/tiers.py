@@ -29,12 +29,7 @@ class TierSearch:
 
     def rates_of(self, plan: Purchases) -> Rates:
         """What each supplier pays on its last unit."""
-        market = self._deliveries.problem.market
-        tiers, rates = market.rebates, np.zeros(len(self._choices))
-        volume = market.rebate_volume(plan)[tiers.supplier]
-        reached = (tiers.start <= volume) & (volume < tiers.end)
-        rates[tiers.supplier[reached]] = tiers.rate[reached]
-        return tuple(rates.tolist())
+        return tuple(self._deliveries.problem.market.rebate_rates(plan).tolist())
 
     def around(self, centre: Rates, rng: np.random.Generator) -> Iterator[Rates]:
         """Untried rates: these, then with one supplier's changed, then with ever more."""
