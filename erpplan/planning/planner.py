@@ -92,6 +92,7 @@ class Planner:
                 deadline = clock.elapsed + share * max(0.0, seconds - clock.elapsed)
                 sites.append(self._plan_site(site, kinds[site], history, clock, deadline))
             extra = {"frontier": self._frontier(sites[0], clock)} if self._request.frontier else {}
+            extra |= _extra_tables(sites)
             return replace(self._result(case, sites, history, clock), _earlier=earlier, _extra_tables=extra)
 
     def _task(self, problem: Problem[Any], start: CheckedPlan, clock: Clock, deadline: float, gap: float) -> Task:
@@ -197,6 +198,14 @@ class Planner:
         if text not in self._warnings:
             self._warnings.append(text)
             self._progress.warn(text)
+
+
+def _extra_tables(sites: list[SitePlan]) -> dict[str, pd.DataFrame]:
+    parts: dict[str, list[pd.DataFrame]] = {}
+    for plan in sorted(sites, key=lambda plan: plan.site):
+        for name, rows in plan.kind.extra_tables().items():
+            parts.setdefault(name, []).append(rows.assign(site=plan.site))
+    return {name: pd.concat(frames, ignore_index=True) for name, frames in parts.items()}
 
 
 def _earlier_plan(kind: Kind[Any, Any], lines: pd.DataFrame, schedule: pd.DataFrame) -> CheckedPlan | None:

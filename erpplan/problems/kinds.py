@@ -89,6 +89,10 @@ class Kind(ABC, Generic[Model, Decisions]):
     def schedule(self, decisions: Decisions) -> pd.DataFrame:
         return empty_rows(SCHEDULE_COLUMNS)
 
+    def extra_tables(self) -> dict[str, pd.DataFrame]:
+        """Further output files by name. The host adds the column `site`, and joins the sites' rows."""
+        return {}
+
     @abstractmethod
     def exceptions(self, decisions: Decisions) -> pd.DataFrame:
         """What the buyer must know about, each with what would mend it."""
