@@ -1,7 +1,8 @@
 """Purchase planning for ERPs.
 
-The public API is what this module, `erpplan.tables`, `erpplan.orders`, `erpplan.problems.<name>`,
-`erpplan.toolkit` and `erpplan.testing` list in `__all__`. Everything else may change.
+The public API is what this module, `erpplan.tables`, `erpplan.orders`, `erpplan.databases`, `erpplan.problems.<name>`,
+`erpplan.toolkit` and `erpplan.testing` list in `__all__`, except members whose docstring starts with "Host only".
+Everything else may change.
 """
 
 from importlib import import_module

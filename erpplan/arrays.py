@@ -27,3 +27,14 @@ def ranges(starts: Ints, counts: Ints) -> tuple[Ints, Ints]:
 def sum_by(index: Ints, values: Floats, size: int) -> Floats:
     """The sum of `values` for each index below `size`."""
     return np.bincount(index, weights=values, minlength=size).astype(np.float64, copy=False)
+
+
+def linked_groups(count: int, item: Ints, link: Ints) -> Ints:
+    """A number below `count` for each item, the same for those that are joined by a chain of shared links."""
+    from scipy import sparse
+    from scipy.sparse.csgraph import connected_components
+
+    node = count + np.unique(link, return_inverse=True)[1]
+    size = int(node.max(initial=count)) + 1
+    labels = connected_components(sparse.coo_array((np.ones(len(item)), (item, node)), (size, size)), directed=False)[1]
+    return np.unique(labels[:count], return_inverse=True)[1]

@@ -32,7 +32,7 @@ def read_grid(content: bytes, request: TableRequest) -> Grid:
     cells, widths = (len(text) > _SMALL and _tidy_cells(text, separator)) or _any_cells(text, separator)
     return Grid(
         cells,
-        widths,
+        widths=widths,
         ends_abruptly=not text.endswith(("\n", "\r")),
         # Where the decimal mark is a comma, programs separate by something else.
         point_is_decimal=delimiter in (",", None),

@@ -8,13 +8,10 @@ from typing import Any
 import pandas as pd
 
 from erpplan import Result
+from erpplan.orders import SHOWN_LINE_COLUMNS
 from erpplan.tables import TABLES, Tables
 from erpplan_excel.writing import Book
 
-_LINE_COLUMNS = [
-    "order_id", "supplier", "item", "offer", "quantity", "unit", "stock_quantity", "unit_price", "currency", "amount",
-    "order_date", "delivery_date", "requisition", "site", "reason",
-]  # fmt: skip
 _LINE_STYLES = {
     "quantity": "editable number",
     "delivery_date": "editable date",
@@ -29,7 +26,7 @@ _EDITING = (
 def write_plan(path: Path, result: Result) -> None:
     book = Book("a plan")
     notes = dict.fromkeys(("quantity", "delivery_date"), _EDITING)
-    book.add("order_lines", result.lines[_LINE_COLUMNS], _LINE_STYLES, notes)
+    book.add("order_lines", result.lines[list(SHOWN_LINE_COLUMNS)], _LINE_STYLES, notes)
     book.add("exceptions", result.exceptions, {})
     if not result.schedule.empty:
         book.add("schedule", result.schedule, {"start": "timestamp", "end": "timestamp"})

@@ -16,7 +16,7 @@ from erpplan_modeldb.schema import CONTENTS, INPUTS, ITEM_IDS, METADATA, MIGRATI
 
 
 def connect(address: Address) -> Database:
-    return Database(address.location, address.database.text)
+    return Database(address.location, url=address.database.text)
 
 
 @contextmanager

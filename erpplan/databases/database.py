@@ -21,7 +21,7 @@ _MOST_PARAMETERS = 5_000
 class Database:
     """`url` is what to connect to, if the location says more. Every failure becomes an `AccessError`."""
 
-    def __init__(self, location: Location, url: str | None = None) -> None:
+    def __init__(self, location: Location, *, url: str | None = None) -> None:
         self.location = location
         self._dialect = dialect_for(location, url or location.text)
         self._connection: sa.Connection | None = None

@@ -3,7 +3,6 @@
 from erpplan.orders.book import ErpLink, OrderBook, open_order_book
 from erpplan.orders.rows import EXCEPTION_COLUMNS, LINE_COLUMNS, ORDER_COLUMNS, SCHEDULE_COLUMNS, SHOWN_LINE_COLUMNS
 from erpplan.orders.runs import Run
-from erpplan.orders.status import STATUSES
 from erpplan.orders.storage import OrderStorage, Selection
 from erpplan.orders.table_writer import TableWriter
 
@@ -13,7 +12,6 @@ __all__ = [
     "ORDER_COLUMNS",
     "SCHEDULE_COLUMNS",
     "SHOWN_LINE_COLUMNS",
-    "STATUSES",
     "ErpLink",
     "OrderBook",
     "OrderStorage",

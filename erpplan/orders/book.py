@@ -65,7 +65,7 @@ class OrderBook:
             pass
 
     def record(self, run: Run) -> None:
-        """Note a run that stored no plan."""
+        """Host only. Note a run that stored no plan."""
         with self.storage.writing():
             self.storage.add_runs([run])
 
@@ -96,7 +96,7 @@ class OrderBook:
                 self._set(orders["order_id"][orders["seen_at"].isna()].tolist(), seen_at=stamp())
 
     def prune(self, before: date) -> int:
-        """Remove superseded orders due before a past day. An id holds its day, so none of theirs can come again."""
+        """Host only. Remove superseded orders due before a past day. An id holds its day, so theirs cannot recur."""
         with self.storage.writing():
             ids = self.storage.orders(Selection([SUPERSEDED], due_before=before))["order_id"].tolist()
             self.storage.remove_orders(ids)

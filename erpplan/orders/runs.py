@@ -43,4 +43,5 @@ class Run:
 
     @classmethod
     def failed(cls, job: str, started_at: datetime, error: BaseException | str, source: str = "") -> "Run":
+        """Host only."""
         return cls(status="failed", job=job, started_at=started_at, source=redact(source), error=redact(str(error)))

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from typing import ClassVar, Generic, TypeVar
 
 Decisions = TypeVar("Decisions")
@@ -29,11 +29,12 @@ class Evaluation:
 
     objective: float
     cost: Cost
+    _: KW_ONLY
     shortage: float = 0.0
     below_safety: float = 0.0
     maximise: bool = False
     on_period_days: bool = True
-    """Bounds speak only of such plans."""
+    """Host only. Bounds speak only of such plans."""
     figures: Mapping[str, float] = field(default_factory=dict)
     """The problem's own figures, such as `fill` or `profit`; they add up over sites."""
 
@@ -72,7 +73,7 @@ class Problem(ABC, Generic[Decisions]):
 
     name: ClassVar[str]
     known_terms: ClassVar[frozenset[str]]
-    """Every term that a problem of this kind can have."""
+    """Host only. Every term that a problem of this kind can have."""
 
     @property
     @abstractmethod
@@ -88,5 +89,5 @@ class Problem(ABC, Generic[Decisions]):
         """The feasible plan that an ERP's fixed rule gives."""
 
     def polished(self, decisions: Decisions) -> Decisions:
-        """A feasible plan in the form in which it is handed out, which is never worse."""
+        """Host only. A feasible plan in the form in which it is handed out, which is never worse."""
         return decisions

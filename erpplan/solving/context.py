@@ -44,6 +44,7 @@ class SolveContext:
     """Made by the host. Every method may be called from any thread."""
 
     def __init__(self, task: Task) -> None:
+        """Host only."""
         self._task = task
         self._started = task.clock.elapsed
         self.options: Any = task.options

@@ -1,6 +1,6 @@
 """What the host asks an adapter for."""
 
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 
 
 @dataclass(frozen=True)
@@ -11,6 +11,7 @@ class TableRequest:
     """Its key in the answer: the product's name for it, or another word for a mapping's look-up or further part."""
     source: str
     """The source's name for it: a database table, a file or a sheet."""
+    _: KW_ONLY
     query: str | None = None
     """SQL to run in place of reading `source`."""
     file: str | None = None
@@ -18,6 +19,6 @@ class TableRequest:
     header: tuple[str, ...] = ()
     """The columns' names, for a file that has no header row."""
     headings: frozenset[str] = frozenset()
-    """Names to know the header row by, in lower case and without spaces or punctuation."""
+    """Host only. Names to know the header row by, in lower case and without spaces or punctuation."""
     encoding: str = ""
     delimiter: str = ""

@@ -19,9 +19,9 @@ class Column:
     refers_to: str | None = None
     """The table whose first column holds every allowed value."""
     money: Literal["supplier", "company"] | None = None
-    """Whose currency an amount is in."""
+    """Host only. Whose currency an amount is in."""
     share: bool = False
-    """Whether a cell may be written as a percentage."""
+    """Host only. Whether a cell may be written as a percentage."""
 
     @property
     def note(self) -> str:
@@ -38,6 +38,7 @@ class Column:
 class Table:
     name: str
     group: Group
+    """Host only."""
     meaning: str
     columns: tuple[Column, ...]
     key: tuple[str, ...] = ()

@@ -132,11 +132,12 @@ class Settings(BaseModel):
 
     @property
     def zone(self) -> ZoneInfo:
+        """Host only."""
         return ZoneInfo(self.timezone) if self.timezone else tzlocal.get_localzone()
 
     @property
     def weekmask(self) -> list[bool]:
-        """From Monday: whether deliveries arrive on that day."""
+        """Host only. From Monday: whether deliveries arrive on that day."""
         return [self.working_days == "all" or day in self.working_days for day in WEEKDAYS]
 
 

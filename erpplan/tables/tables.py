@@ -32,7 +32,7 @@ class Tables:
     settings: Settings
     warnings: tuple[str, ...] = ()
     skipped: Mapping[str, tuple[Fault, ...]] = field(default_factory=dict)
-    """The items left out because of bad rows, each with its faults."""
+    """Host only. The items left out because of bad rows, each with its faults."""
 
     def __getitem__(self, name: str) -> pd.DataFrame:
         """The table with defaults filled in; with no rows if the source lacks it."""
@@ -56,7 +56,7 @@ class Tables:
         return sorted(named) or [""]
 
     def for_site(self, site: str) -> "Tables":
-        """The rows that hold at one site. Its own item or offer replaces the general one of the same id."""
+        """Host only. The rows that hold at one site. Its own item or offer replaces the general one of the same id."""
         frames = dict(self.given)
         for name, frame in self.given.items():
             if "site" in frame:

@@ -1,13 +1,11 @@
 """Helpers that solvers share. Importing this loads Numba and HiGHS, so do it inside `prepare` or `solve`."""
 
-from erpplan.arrays import Bools, Floats, Ints, ranges, sum_by, take
+from erpplan.arrays import Bools, Floats, Ints, linked_groups, ranges, sum_by, take
 from erpplan.compiling import inline_kernel, inner_kernel, kernel, lean_kernel
-from erpplan.problems.replenishment.recombine import linked_groups, recombine
-from erpplan.toolkit.deliveries import Deliveries
-from erpplan.toolkit.exact.couplings import highest_volumes
-from erpplan.toolkit.exact.model import ReplenishmentModel
+from erpplan.problems.replenishment.recombine import recombine
+from erpplan.toolkit.deliveries import MANY_SLOTS, Deliveries
 from erpplan.toolkit.exact.neighbourhoods import search_neighbourhoods
-from erpplan.toolkit.exact.solving import solve_part, solve_whole, try_report
+from erpplan.toolkit.exact.solving import solve_part, solve_relaxation, solve_whole, try_report
 from erpplan.toolkit.linear_model import LinearModel, MipResult, solve_mip
 from erpplan.toolkit.lot_sizing.arrays import Prices, Schedules
 from erpplan.toolkit.lot_sizing.order_search import OrderSearch
@@ -15,6 +13,7 @@ from erpplan.toolkit.lot_sizing.sizer import LotSizer
 from erpplan.toolkit.warm_up import compile_lot_sizing
 
 __all__ = [
+    "MANY_SLOTS",
     "Bools",
     "Deliveries",
     "Floats",
@@ -24,10 +23,8 @@ __all__ = [
     "MipResult",
     "OrderSearch",
     "Prices",
-    "ReplenishmentModel",
     "Schedules",
     "compile_lot_sizing",
-    "highest_volumes",
     "inline_kernel",
     "inner_kernel",
     "kernel",
@@ -38,6 +35,7 @@ __all__ = [
     "search_neighbourhoods",
     "solve_mip",
     "solve_part",
+    "solve_relaxation",
     "solve_whole",
     "sum_by",
     "take",

@@ -10,7 +10,9 @@ from erpplan.problems.base import Evaluation
 from erpplan.problems.market.check import TOLERANCE
 from erpplan.problems.replenishment import Purchases, Replenishment
 
-MOST_SLOTS = 80_000
+MANY_SLOTS = 60_000
+"""Beyond this an LP with a row for each place is too slow, and only Lagrangian bounds and neighbourhoods pay."""
+MOST_DAILY_SLOTS = 80_000
 """For trying every day."""
 
 
@@ -46,7 +48,8 @@ class Deliveries:
         """
         market, offers, count = problem.market, problem.market.offers, len(problem.items.weight)
         is_small = (
-            np.maximum(0, np.minimum(offers.last_day + 1, problem.days) - market.first_delivery).sum() <= MOST_SLOTS
+            np.maximum(0, np.minimum(offers.last_day + 1, problem.days) - market.first_delivery).sum()
+            <= MOST_DAILY_SLOTS
         )
         extra = [(including.offer, including.day)] if including else []
         for day in np.unique(market.calendar.next_working[market.limits.first_day]) if more_days else ():
@@ -116,12 +119,24 @@ class Deliveries:
         return self.is_ideal(evaluation.shortage, evaluation.below_safety)
 
     def is_ideal(self, shortage: float, below_safety: float) -> bool:
+        """Host only."""
         return shortage + below_safety <= sum(self.ideal_service) * (1 + 1e-11) + TOLERANCE
 
     @cached_property
     def ideal_service(self) -> tuple[float, float]:
         """The shortage and below_safety of a plan above the floor."""
         return self.problem.service(self.floor + self.problem.items.projected)
+
+    def highest_volumes(self) -> Floats:
+        """By supplier: a rebate volume that no sensible plan passes, since no rebate makes a needless line pay."""
+        offers, suppliers = self.problem.market.offers, len(self.problem.market.suppliers.name)
+        offer = np.unique(self.offer)
+        pairs, pair = np.unique(offers.item[offer] * suppliers + offers.supplier[offer], return_inverse=True)
+        weight, overshoot = np.zeros(len(pairs)), np.zeros(len(pairs))
+        np.maximum.at(weight, pair, offers.rebate_weight[offer])
+        np.maximum.at(overshoot, pair, offers.minimum[offer])
+        total = self.problem.requirement[pairs // max(1, suppliers), -1] + overshoot
+        return sum_by(pairs % max(1, suppliers), weight * total, suppliers)
 
     def purchases(self, quantity: Floats) -> Purchases:
         """The lines of quantities given by slot."""

@@ -19,7 +19,7 @@ class LinearModel:
     def __init__(self) -> None:
         self.offset = 0.0
         self.variable_count = 0
-        self.row_count = 0
+        self._row_count = 0
         self._variables: list[Floats] = [np.zeros((4, 0))]
         self._rows: list[Floats] = [np.zeros((2, 0))]
         self._terms: list[Floats] = [np.zeros((3, 0))]
@@ -39,8 +39,8 @@ class LinearModel:
 
     def add_rows(self, count: int, *, lower: ArrayLike = -math.inf, upper: ArrayLike = math.inf) -> Ints:
         self._rows.append(np.array([np.broadcast_to(part, count) for part in (lower, upper)], float))
-        self.row_count += count
-        return np.arange(self.row_count - count, self.row_count)
+        self._row_count += count
+        return np.arange(self._row_count - count, self._row_count)
 
     def add_terms(self, rows: ArrayLike, variables: ArrayLike, coefficients: ArrayLike = 1) -> None:
         """The three are broadcast together. Terms for the same row and variable add up."""
@@ -55,7 +55,7 @@ class LinearModel:
         cost, lower, upper, whole = np.hstack(self._variables)
         row_lower, row_upper = np.hstack(self._rows)
         row, variable, coefficient = np.hstack(self._terms)
-        width = max(1, self.row_count)
+        width = max(1, self._row_count)
         cells, cell = np.unique(variable.astype(np.int64) * width + row.astype(np.int64), return_inverse=True)
         values = np.bincount(cell, coefficient, len(cells)).astype(np.float64)
         cells, values = cells[values != 0], values[values != 0]
@@ -65,7 +65,7 @@ class LinearModel:
         # HiGHS refuses a second thread count in one process, and its parallel search gains little.
         highs.setOptionValue("threads", 1)
         status = highs.passModel(
-            *(self.variable_count, self.row_count, len(values), highspy.MatrixFormat.kColwise),
+            *(self.variable_count, self._row_count, len(values), highspy.MatrixFormat.kColwise),
             *(highspy.ObjSense.kMinimize, self.offset, cost, lower, upper, row_lower, row_upper),
             *(start.astype(np.int32), (cells % width).astype(np.int32), values),
             (whole * (not relaxed)).astype(np.int32),
@@ -115,6 +115,8 @@ def solve_mip(
         event.interrupt(bool(should_stop and should_stop()))
 
     highs.cbMipInterrupt.subscribe(poll)
+    if should_stop:  # a model without whole variables is never polled as a MIP
+        highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(bool(should_stop())))
     if on_solution:
         highs.cbMipImprovingSolution.subscribe(lambda event: on_solution(np.array(event.data_out.mip_solution)))
     try:

@@ -14,8 +14,7 @@ EDGES_PER_TURN = 200_000
 
 
 def prepare() -> None:
-    one = np.zeros(1, np.int64)
-    fund = Fund.of(2.0, 0.0, np.ones(1), (one, one, np.ones(1)), np.ones(1))
+    fund = Fund.tiny()
     send_ants(fund, Colony.of(fund, 1.0, 1.0), Rules(1, 1.0, 0.5, 0.5, True), np.random.default_rng(0), 1)
 
 

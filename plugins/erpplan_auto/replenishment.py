@@ -4,13 +4,12 @@ from concurrent.futures import ThreadPoolExecutor
 
 from erpplan import Outcome, SolveContext
 from erpplan.problems.replenishment import Replenishment
-from erpplan.toolkit import Deliveries, search_neighbourhoods
+from erpplan.toolkit import MANY_SLOTS, Deliveries, search_neighbourhoods
 from erpplan_auto.order_days import on_cheapest_days
 from erpplan_auto.parts import independent_parts, solve_parts
 
 FEW_SLOTS = 120
 MOST_SLOTS_FOR_MIP = 5_000
-MOST_SLOTS_FOR_A_MASTER_WITH_ORDERS = 60_000
 GAP_WORTH_A_HEURISTIC = 0.003
 HEURISTICS = {"order_cost": "ga", "rebates": "tabu-integrated"}
 
@@ -27,7 +26,7 @@ def _solve_connected(problem: Replenishment, context: SolveContext) -> str | Non
     outcomes: list[Outcome] = []
     installed, slots = context.solvers(), len(problem.market.deliveries()[0])
     has_orders, has_caps = "order_cost" in problem.terms, bool(problem.terms & {"limits", "storage"})
-    is_small, is_huge = slots <= MOST_SLOTS_FOR_MIP, has_orders and slots > MOST_SLOTS_FOR_A_MASTER_WITH_ORDERS
+    is_small, is_huge = slots <= MOST_SLOTS_FOR_MIP, has_orders and slots > MANY_SLOTS
     reserve = min(0.02 * context.time_left, slots / 1e6)
 
     def run(solver: str, share: float = 1.0, workers: int | None = None) -> None:

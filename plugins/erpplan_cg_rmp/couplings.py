@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from erpplan.problems.replenishment import SPEND
-from erpplan.toolkit import Deliveries, Floats, highest_volumes, ranges
+from erpplan.toolkit import Deliveries, Floats, ranges
 
 
 class Couplings:
@@ -39,7 +39,7 @@ class Couplings:
         kinds = [limits.resource, np.full(len(capped), -1), -2 - np.arange(len(self.rebating))]
         self.group = np.unique(np.concatenate(kinds), return_inverse=True)[1]
         """Rows of one group have duals in the same unit."""
-        highest = highest_volumes(deliveries)
+        highest = deliveries.highest_volumes()
         self.claims = [self._claims(supplier, highest[supplier]) for supplier in self.rebating]
         """By rebating supplier: the volumes at which its rebate bends, and what it pays there."""
         top_rates = [tiers.rate[tiers.supplier == supplier].max() for supplier in self.rebating]

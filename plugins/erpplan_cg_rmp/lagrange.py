@@ -4,7 +4,7 @@ import numpy as np
 
 from erpplan import SolveContext
 from erpplan.problems.replenishment import Replenishment
-from erpplan.toolkit import search_neighbourhoods
+from erpplan.toolkit import MANY_SLOTS, search_neighbourhoods
 from erpplan_cg_rmp.ascent import LAST_STEP, Ascent
 from erpplan_cg_rmp.climbing import climb, in_both_regimes
 from erpplan_cg_rmp.ordering import plan_orders
@@ -13,7 +13,6 @@ from erpplan_cg_rmp.rebates import branch_on_tiers
 FIRST_PLAN_STEP = 0.012
 """The ascent's step at which its orders are clear enough to round."""
 FRUITLESS_ROUNDINGS = 4
-MANY_SLOTS = 60_000
 
 
 def solve(problem: Replenishment, context: SolveContext) -> None:

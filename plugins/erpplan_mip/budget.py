@@ -2,8 +2,6 @@
 
 from functools import partial
 
-import numpy as np
-
 from erpplan import SolveContext
 from erpplan.problems.budget import Budget, Fund, FundPlans
 from erpplan_mip.budget_highs import solve_fund
@@ -17,13 +15,11 @@ ROUNDS_FOR_TIES = 3
 
 
 def prepare() -> None:
-    one = np.zeros(1, np.int64)
-    fund = Fund.of(2.0, 0.0, np.ones(1), (one, one, np.ones(1)), np.ones(1))
+    fund = Fund.tiny()
     FundSearch(fund, fund.plain_rule()).advance(SLICE)
 
 
 def solve(problem: Budget, context: SolveContext) -> None:
-    context.report(context.best)
     plans, unsolved = FundPlans(problem, context), list(range(len(problem.apart)))
     if context.options.budget_method == "knapsack":
         unsolved = _search(problem, context, plans)

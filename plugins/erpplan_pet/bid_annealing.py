@@ -8,6 +8,7 @@ import numpy as np
 from erpplan.toolkit import Floats, Ints, kernel
 from erpplan_pet.budget import Budget
 from erpplan_pet.curves import Curves, delay_cost
+from erpplan_pet.dispatching import dispatched, next_start
 from erpplan_pet.early_tardy import LOOK_AHEADS, SHORTEST
 from erpplan_pet.machine import Machine
 from erpplan_pet.options import PetOptions
@@ -79,16 +80,11 @@ def _dispatch(curves: Curves, release: Floats, ratio: Floats, latest: Floats, re
     size, now = len(release), 0.0
     sequence, start = np.arange(size), np.zeros(size)
     for place in range(size):
-        soonest = np.inf
-        for number in sequence[place:]:
-            soonest = min(soonest, release[number])
-        now, highest, chosen = max(now, soonest), -np.inf, place
+        now, highest, chosen = next_start(sequence, place, release, now), -np.inf, place
         for other in range(place, size):
             number = sequence[other]
             priority = ratio[number] * reach - max(0.0, latest[number] - now)
             if priority > highest and release[number] <= now:
                 highest, chosen = priority, other
-        sequence[place], sequence[chosen] = sequence[chosen], sequence[place]
-        start[sequence[place]] = now
-        now += curves.orders[sequence[place]].duration
+        now = dispatched(curves.orders, sequence, start, place, chosen, now)
     return sequence, start

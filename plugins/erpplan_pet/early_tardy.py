@@ -8,6 +8,7 @@ import numpy as np
 from erpplan.toolkit import Floats, Ints, kernel, ranges, sum_by
 from erpplan_pet.budget import Budget
 from erpplan_pet.curves import Curves, Record, Records, step_at
+from erpplan_pet.dispatching import dispatched, next_start
 from erpplan_pet.machine import Machine
 from erpplan_pet.options import PetOptions
 from erpplan_pet.right_shift import shift_right
@@ -95,10 +96,7 @@ def _dispatch(curves: Curves, rule: Rule, seed: int) -> tuple[Ints, Floats]:
             at_due[number] = _local_weight(steps, order, order.late_from, rule.reach, order.first_step)
     now = 0.0
     for place in range(size):
-        soonest = np.inf
-        for number in sequence[place:]:
-            soonest = min(soonest, release[number])
-        now, highest, chosen = max(now, soonest), -np.inf, place
+        now, highest, chosen = next_start(sequence, place, release, now), -np.inf, place
         for other in range(place, size):
             number = sequence[other]
             if release[number] > now:
@@ -113,7 +111,5 @@ def _dispatch(curves: Curves, rule: Rule, seed: int) -> tuple[Ints, Floats]:
                 priority *= 1 + np.random.uniform(-rule.deviation, rule.deviation)
             if priority > highest:
                 highest, chosen = priority, other
-        sequence[place], sequence[chosen] = sequence[chosen], sequence[place]
-        start[sequence[place]] = now
-        now += orders[sequence[place]].duration
+        now = dispatched(orders, sequence, start, place, chosen, now)
     return sequence, start

@@ -60,9 +60,13 @@ class Machine:
 
 def machines_of(curves: Curves, machine: Ints, start: Floats) -> list[Machine]:
     """The smallest first, so that the time which they leave goes to the large ones."""
-    order = np.argsort(machine, kind="stable")
-    groups = np.split(order, np.flatnonzero(np.diff(machine[order])) + 1) if len(order) else []
-    return [Machine(curves, members, start) for members in sorted(groups, key=len)]
+    return [Machine(curves, members, start) for members in sorted(groups_by(machine), key=len)]
+
+
+def groups_by(key: Ints) -> list[Ints]:
+    """The positions of each distinct key, in the keys' order."""
+    order = np.argsort(key, kind="stable")
+    return np.split(order, np.flatnonzero(np.diff(key[order])) + 1) if len(order) else []
 
 
 def starts_of(machines: list[Machine]) -> Floats:

@@ -1,5 +1,6 @@
 import ast
 import configparser
+import re
 from importlib import import_module
 from pathlib import Path
 
@@ -8,7 +9,7 @@ import pytest
 
 import erpplan
 from tests.support.plugins import BEST_COST, TWO_ORDERS
-from tests.support.public_api import PINNED, PUBLIC_MODULES, public_api
+from tests.support.public_api import PINNED, PUBLIC_MODULES, host_only, public_api, public_classes
 
 ROOT = Path(__file__).parents[2]
 PLUGINS = sorted(path.parent for path in ROOT.glob("*/erpplan_*/__init__.py"))
@@ -18,6 +19,12 @@ def test_the_public_names_and_signatures_are_as_pinned():
     assert public_api() == PINNED.read_text(encoding="utf-8").splitlines(), (
         "Adding is safe; changing or removing a line breaks plugins. To accept: python -m tests.support.public_api"
     )
+
+
+def test_the_manual_names_all_that_is_exported():
+    manual = "\n".join(page.read_text(encoding="utf-8") for page in ROOT.glob("docs/*.md"))
+    named = {word for code in re.findall(r"`([^`\n]+)`", manual) for word in re.findall(r"\w+", code)}
+    assert [name for module in PUBLIC_MODULES for name in import_module(module).__all__ if name not in named] == []
 
 
 def private_imports(source):
@@ -39,6 +46,27 @@ def test_a_plugin_imports_only_public_names_and_has_a_readme(package):
 def test_a_private_import_is_noticed():
     source = "import erpplan.registry\nfrom erpplan import Solver, errors\nfrom erpplan.errors import Fault"
     assert list(private_imports(source)) == ["erpplan.registry", "erpplan.errors", "erpplan.errors.Fault"]
+
+
+def host_only_members(sources):
+    """By name, so a member is missed if a public class or the plugin itself has another of that name."""
+    nodes = [node for source in sources for node in ast.walk(ast.parse(source))]
+    attributes = [node for node in nodes if isinstance(node, ast.Attribute)]
+    own = {node.attr for node in attributes if isinstance(node.ctx, ast.Store)}
+    own |= {node.name for node in nodes if isinstance(node, ast.FunctionDef)}
+    own |= {node.target.id for node in nodes if isinstance(node, ast.AnnAssign) and isinstance(node.target, ast.Name)}
+    promised = set(re.findall(r"^erpplan[\w.]*\.(\w+)", PINNED.read_text(encoding="utf-8"), re.MULTILINE))
+    hidden = set().union(*map(host_only, public_classes()))
+    return sorted({node.attr for node in attributes} & hidden - promised - own)
+
+
+@pytest.mark.parametrize("package", [*PLUGINS, ROOT / "examples/erpplan-silver-meal"], ids=lambda path: path.name)
+def test_a_plugin_uses_no_member_that_is_the_hosts(package):
+    assert host_only_members(file.read_bytes() for file in package.rglob("*.py")) == []
+
+
+def test_a_member_that_is_the_hosts_is_noticed():
+    assert host_only_members(["problem.polished(problem.plain_rule()); offers.unexpired"]) == ["polished", "unexpired"]
 
 
 def test_the_import_contract_names_every_plugin():

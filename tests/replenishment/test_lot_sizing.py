@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from erpplan.toolkit import Deliveries, LotSizer, ReplenishmentModel, solve_mip
+from erpplan.toolkit import Deliveries, LotSizer, solve_mip
+from erpplan.toolkit.exact.model import ReplenishmentModel
 from erpplan.toolkit.lot_sizing import grid
 from tests.support.cases import day, frames, kind_from
 

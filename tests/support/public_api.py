@@ -6,8 +6,9 @@ import inspect
 import pkgutil
 import re
 import textwrap
-from functools import cached_property
+from functools import cache, cached_property
 from importlib import import_module
+from itertools import pairwise
 from pathlib import Path
 
 import pydantic
@@ -26,6 +27,10 @@ PUBLIC_MODULES = (
     "erpplan.testing",
     "erpplan.toolkit",
 )
+HOST_ONLY = "Host only."
+"""A member of a public class is not promised if its docstring, or that of the member it overrides, starts so."""
+_TUNED = ("erpplan.toolkit.MANY_SLOTS",)
+"""Their names are promised, but not their values."""
 _SPECIAL = ("__init__", "__getitem__", "__enter__", "__iter__", "__call__")
 
 
@@ -52,15 +57,17 @@ def _is_ours(value):
 def _describe(path, value):
     value = getattr(value, "py_func", value)
     if not _is_ours(value):
-        return [f"{path} = {value!r}" if isinstance(value, int | str) else path]
+        return [f"{path} = {value!r}" if isinstance(value, int | str) and path not in _TUNED else path]
     if inspect.isfunction(value):
         return [path + _signature(value)]
     bases = [base.__name__ for base in value.__bases__ if base is not object]
-    lines = [f"{path}: class({', '.join(bases)})", *(f"{path}.{field}" for field in _fields(value))]
+    hidden = host_only(value)
+    fields = (field for field in _fields(value) if field.partition(":")[0] not in hidden)
+    lines = [f"{path}: class({', '.join(bases)})", *(f"{path}.{field}" for field in fields)]
     own = {name: member for owner in reversed(value.__mro__) if _is_ours(owner) for name, member in vars(owner).items()}
     for name, member in sorted(own.items()):
         member = getattr(member, "__func__", member)
-        if name.startswith("_") and name not in _SPECIAL:
+        if name in hidden or (name.startswith("_") and name not in _SPECIAL):
             continue
         if isinstance(member, property | cached_property):
             lines.append(f"{path}.{name}: {_signature(getattr(member, 'fget', None) or member.func).split('-> ')[-1]}")
@@ -68,6 +75,26 @@ def _describe(path, value):
             abstract = " (abstract)" if getattr(member, "__isabstractmethod__", False) else ""
             lines.append(f"{path}.{name}{_signature(member)}{abstract}")
     return lines
+
+
+def host_only(cls):
+    names = set()
+    for owner in filter(_is_ours, cls.__mro__):
+        for node, following in pairwise([*_parsed(owner).body, None]):
+            if isinstance(node, ast.FunctionDef) and _is_marked(node.body[0]):
+                names.add(node.name)
+            elif isinstance(node, ast.AnnAssign) and _is_marked(following):
+                names.add(node.target.id)
+    return names
+
+
+def public_classes():
+    exported = (getattr(module, name) for module in map(import_module, PUBLIC_MODULES) for name in module.__all__)
+    return [value for value in exported if inspect.isclass(value) and _is_ours(value)]
+
+
+def _is_marked(node):
+    return isinstance(node, ast.Expr) and str(getattr(node.value, "value", "")).startswith(HOST_ONLY)
 
 
 def _is_record(cls):
@@ -81,7 +108,8 @@ def _fields(cls):
             yield f"{node.target.id}: {ast.unparse(node.annotation)}{' = ...' if node.value else ''}"
         elif isinstance(node, ast.FunctionDef) and node.name == "__init__":
             stored = (n for n in ast.walk(node) if isinstance(n, ast.Attribute) and isinstance(n.ctx, ast.Store))
-            yield from sorted({each.attr for each in stored if not each.attr.startswith("_")})
+            own = {each.attr for each in stored if ast.unparse(each.value) == "self"}
+            yield from sorted(name for name in own if not name.startswith("_"))
 
 
 def _signature(function):
@@ -91,6 +119,7 @@ def _signature(function):
     return re.sub(r"^\((self|cls)\b(, )?", "(", f"({ast.unparse(node.args)}){returns}")
 
 
+@cache
 def _parsed(value):
     return ast.parse(textwrap.dedent(inspect.getsource(value))).body[0]
 

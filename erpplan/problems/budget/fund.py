@@ -38,7 +38,7 @@ class Fund(NamedTuple):
     def of(
         cls, amount: float, money_weight: float, priority: Floats, ways: tuple[Ints, Ints, Floats], order_cost: Floats
     ) -> "Fund":
-        """`ways` are the requisition, supplier and cost of each, sorted by requisition and then cost."""
+        """Host only. `ways` are the requisition, supplier and cost of each, sorted by requisition and then cost."""
         requisition, (used, supplier), cost = ways[0], np.unique(ways[1], return_inverse=True), ways[2]
         by_supplier = np.argsort(supplier, kind="stable")
         return cls(
@@ -53,6 +53,12 @@ class Fund(NamedTuple):
             supplier_start=np.searchsorted(supplier[by_supplier], np.arange(len(used) + 1)),
             supplier_ways=by_supplier,
         )
+
+    @classmethod
+    def tiny(cls) -> "Fund":
+        """One requisition with one way: a solver compiles its kernels by running them on it."""
+        first = np.zeros(1, np.int64)
+        return cls.of(2.0, 0.0, np.ones(1), (first, first, np.ones(1)), np.ones(1))
 
     def spend(self, choice: Ints) -> float:
         ways = choice[choice != UNFILLED]
@@ -77,7 +83,7 @@ class Fund(NamedTuple):
         return choice
 
     def plain_bound(self) -> float:
-        """The highest value if orders cost nothing and a requisition could be filled in part."""
+        """Host only. The highest value if orders cost nothing and a requisition could be filled in part."""
         offered = np.flatnonzero(np.diff(self.way_start))
         cost, priority = self.cost[self.way_start[offered]], self.priority[offered]
         queue = np.argsort(cost / priority)

@@ -29,7 +29,7 @@ class FundPlans:
         self._problem, self._context = problem, context
         self.choices = problem.split(context.best)
         self.values = np.array([fund.value(own) for fund, own in zip(problem.apart, self.choices, strict=True)])
-        self.bounds = np.array([fund.plain_bound() for fund in problem.apart])
+        self._bounds = np.array([fund.plain_bound() for fund in problem.apart])
         self._changed, self._next_report = True, 0.0
         self._reporting = threading.Lock()
 
@@ -46,7 +46,7 @@ class FundPlans:
 
     def prove(self, number: int, bound: float) -> None:
         """No choice for this fund has a higher value than `bound`."""
-        self.bounds[number] = min(bound, self.bounds[number])
+        self._bounds[number] = min(bound, self._bounds[number])
 
     def work_on(self, numbers: Iterable[int], work: Callable[[int], None]) -> None:
         """Call `work` for each fund on the context's workers until time is up, and report the plan as it improves.
@@ -70,10 +70,10 @@ class FundPlans:
     @property
     def is_proven(self) -> bool:
         """Whether the reported plan is within the context's gap of the bounds."""
-        return self._context.best_evaluation.proven_within(self._context.gap, self._problem.objective(self.bounds))
+        return self._context.best_evaluation.proven_within(self._context.gap, self._problem.objective(self._bounds))
 
     def report_bound(self) -> None:
-        self._context.report_bound(self._problem.objective(self.bounds))
+        self._context.report_bound(self._problem.objective(self._bounds))
 
     def _report(self) -> None:
         with self._reporting:

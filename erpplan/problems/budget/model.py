@@ -24,10 +24,11 @@ class Funds(NamedTuple):
     priority: Floats
     """Of all its requisitions, ordered already or not."""
     catalogue_cost: Floats
+    """Host only."""
     ordered_priority: Floats
-    """Of the requisitions that approved and released orders fill."""
+    """Host only. Of the requisitions that approved and released orders fill."""
     ordered_spend: Floats
-    """On those requisitions."""
+    """Host only. On those requisitions."""
 
 
 class Requisitions(NamedTuple):
@@ -88,20 +89,20 @@ class Budget(Problem[Fills]):
         return self.joined([fund.plain_rule() for fund in self.apart])
 
     def orders_of(self, lines: Fills) -> tuple[Ints, Ints]:
-        """The fund and the supplier of each purchase order."""
+        """Host only. The fund and the supplier of each purchase order."""
         count = max(1, len(self.market.suppliers.name))
         pairs = self.requisitions.fund[lines.requisition] * count + self.market.offers.supplier[lines.offer]
         return np.divmod(np.unique(pairs), count)
 
     def spend(self, lines: Fills) -> Floats:
-        """By fund: what the lines and their orders cost."""
+        """Host only. By fund: what the lines and their orders cost."""
         offers, count, (fund, supplier) = self.market.offers, len(self.funds.name), self.orders_of(lines)
         cost = offers.price[lines.offer] * lines.quantity + offers.line_cost[lines.offer]
         ordering = sum_by(fund, self.market.suppliers.order_cost[supplier], count)
         return sum_by(self.requisitions.fund[lines.requisition], cost, count) + ordering
 
     def fill(self, lines: Fills) -> Floats:
-        """By fund: the share filled, by priority, approved and released orders included."""
+        """Host only. By fund: the share filled, by priority, approved and released orders included."""
         wanted, funds = self.requisitions, self.funds
         filled = sum_by(wanted.fund[lines.requisition], wanted.priority[lines.requisition], len(funds.name))
         return (filled + funds.ordered_priority) / funds.priority

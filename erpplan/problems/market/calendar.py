@@ -24,6 +24,7 @@ class Calendar:
 
     @classmethod
     def from_tables(cls, tables: Tables) -> "Calendar":
+        """Host only."""
         settings = tables.settings
         as_of = np.datetime64(settings.as_of, "D")
         dates = as_of + np.arange(settings.horizon_days)
@@ -56,6 +57,7 @@ class Calendar:
         return np.searchsorted(self.period, self.period)
 
     def day_of(self, dates: pd.Series, empty: int = NEVER) -> Ints:
+        """Host only."""
         days = (dates.to_numpy().astype("datetime64[D]") - self.as_of).astype(np.int64)
         return np.where(dates.isna(), empty, days)
 
@@ -63,5 +65,5 @@ class Calendar:
         return self.as_of + days
 
     def window_of(self, rows: pd.DataFrame) -> tuple[Ints, Ints]:
-        """The first and last day of each row's `valid_from` to `valid_to`, starting no sooner than day 0."""
+        """Host only. The first and last day of each row's `valid_from` to `valid_to`, starting no sooner than day 0."""
         return np.maximum(self.day_of(rows["valid_from"], 0), 0), self.day_of(rows["valid_to"])

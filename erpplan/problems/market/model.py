@@ -57,6 +57,7 @@ class Offers(NamedTuple):
 
     @property
     def unexpired(self) -> Bools:
+        """Host only."""
         return self.last_day >= self.lead_days
 
 
@@ -126,6 +127,7 @@ class Market:
 
     @cached_property
     def terms(self) -> frozenset[str]:
+        """Host only."""
         offers = self.offers
         used = {
             "order_cost": self.suppliers.order_cost[offers.supplier] > 0,
@@ -185,7 +187,7 @@ class Market:
         return sum_by(self.offers.supplier[purchases.offer], volume, len(self.suppliers.name))
 
     def rebate(self, volume: Floats) -> float:
-        """What the suppliers pay back on these volumes."""
+        """Host only. What the suppliers pay back on these volumes."""
         tiers = self.rebates
         return float(tiers.rate @ (np.clip(volume[tiers.supplier], tiers.start, tiers.end) - tiers.start))
 
@@ -198,7 +200,7 @@ class Market:
         return rates
 
     def subset(self, items: Ints) -> tuple["Market", Ints]:
-        """The market of some items, given in ascending order, with the number that each of its offers has here."""
+        """Host only. The market of some items (ascending), with the number that each of its offers has here."""
         item, kept = ranges(self.offer_start[items], np.diff(self.offer_start)[items])
         offer, rows = ranges(self.usage_start[kept], np.diff(self.usage_start)[kept])
         offers, usage = take(self.offers, kept)._replace(item=item), take(self.usage, rows)._replace(offer=offer)

@@ -60,6 +60,13 @@ class Replenishment(Problem[Purchases]):
         needed = np.maximum.accumulate(self.safety - self.items.projected, axis=1)
         return np.where(needed > TOLERANCE, needed, 0.0)
 
+    def carry(self) -> Floats:
+        """By item and day: the cost of holding a unit from then to the horizon's end.
+
+        With this in each line's price, the cost of a plan without shortage no longer depends on its stock.
+        """
+        return np.cumsum(self.items.holding_cost[:, ::-1], axis=1)[:, ::-1]
+
     def stock(self, purchases: Purchases) -> Floats:
         """By item and day: stock at the end of the day."""
         cell = self.market.offers.item[purchases.offer] * self.days + purchases.day
@@ -73,7 +80,7 @@ class Replenishment(Problem[Purchases]):
         return np.einsum("i,id->d", self.items.volume, np.maximum(stock + self.items.demand, 0))
 
     def service(self, stock: Floats) -> tuple[float, float]:
-        """The shortage and the below_safety of these stock levels."""
+        """Host only. The shortage and the below_safety of these stock levels."""
         return self._weighted(-stock), self._weighted(self.safety - np.maximum(stock, 0))
 
     def evaluate(self, decisions: Purchases) -> Evaluation:

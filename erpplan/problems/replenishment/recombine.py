@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from erpplan.arrays import Bools, Floats, Ints, sum_by, take
+from erpplan.arrays import Bools, Floats, linked_groups, sum_by, take
 from erpplan.problems.market.check import TOLERANCE
 from erpplan.problems.market.model import Purchases
 from erpplan.problems.replenishment.model import Replenishment
@@ -38,17 +38,6 @@ def recombine(problem: Replenishment, first: Purchases, second: Purchases, *, ma
     for ours, theirs in ((deficit, other_deficit), (shortage, other_shortage)):
         switch = np.where(np.abs(ours - theirs) > TOLERANCE, theirs < ours, switch)
     return Purchases.joined([take(first, ~switch[group[items[0]]]), take(second, switch[group[items[1]]])])
-
-
-def linked_groups(count: int, item: Ints, link: Ints) -> Ints:
-    """A number below `count` for each item, the same for those that are joined by a chain of shared links."""
-    from scipy import sparse
-    from scipy.sparse.csgraph import connected_components
-
-    node = count + np.unique(link, return_inverse=True)[1]
-    size = int(node.max(initial=count)) + 1
-    labels = connected_components(sparse.coo_array((np.ones(len(item)), (item, node)), (size, size)), directed=False)[1]
-    return np.unique(labels[:count], return_inverse=True)[1]
 
 
 def _by_item(problem: Replenishment, plan: Purchases) -> tuple[Floats, Floats, Floats]:

@@ -97,7 +97,7 @@ class Bidding(Problem[BidPlan]):
         return BidPlan(left_shifted(self.shop, start, self.arrivals(won)), won)
 
     def checked(self, decisions: object) -> BidPlan:
-        """The plan as clean arrays. Raises `InfeasiblePlanError` if it is malformed or takes a bid twice."""
+        """Host only. The plan as clean arrays. Raises `InfeasiblePlanError` if it is malformed or takes a bid twice."""
         if not isinstance(decisions, BidPlan):
             raise InfeasiblePlanError([f"the plan is a {type(decisions).__name__}, not a BidPlan"])
         try:

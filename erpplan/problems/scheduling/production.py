@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from erpplan.arrays import Floats
+from erpplan.arrays import Floats, sum_by
 from erpplan.errors import InfeasiblePlanError
 from erpplan.problems.base import Evaluation, Problem
 from erpplan.problems.market.check import buying_cost, checked_lines, exceeded_limits
 from erpplan.problems.market.model import MARKET_TERMS, Market, Purchases
+from erpplan.problems.replenishment.model import Items, Replenishment
 from erpplan.problems.scheduling.check import checked_starts, priced, violations
 from erpplan.problems.scheduling.shop import SHOP_TERMS, Arrivals, Shop
 
@@ -40,6 +41,25 @@ class Production(Problem[ProductionPlan]):
         time = purchases.day * np.float64(self.shop.units_per_day)
         return Arrivals.shared(self.market.offers.item[purchases.offer], time, purchases.quantity)
 
+    def buying(self, day: Floats, quantity: Floats) -> Replenishment:
+        """The problem of buying these quantities by these days, both by row of `shop.consumes`.
+
+        What is needed after the horizon is bought for its last day.
+        """
+        shop, count, days = self.shop, len(self.shop.item_names), self.market.calendar.days
+        cell = shop.consumes.item * days + np.clip(day, 0, days - 1).astype(np.int64)
+        demand = sum_by(cell, quantity, count * days).reshape(count, days)
+        items = Items(
+            projected=-np.cumsum(demand, axis=1),
+            demand=demand,
+            holding_cost=np.repeat(shop.holding_cost[:, None] * shop.units_per_day, days, axis=1),
+            safety_stock=np.zeros(count),
+            safety_from=np.zeros(count, np.int64),
+            volume=np.zeros(count),
+            weight=np.ones(count),
+        )
+        return Replenishment(self.market, items, np.full(days, np.inf))
+
     def evaluate(self, decisions: ProductionPlan) -> Evaluation:
         start, lines = self.checked(decisions)
         bought = self.arrivals(lines)
@@ -62,7 +82,7 @@ class Production(Problem[ProductionPlan]):
         return ProductionPlan(left_shifted(self.shop, start, self.arrivals(lines)), lines)
 
     def checked(self, decisions: object) -> ProductionPlan:
-        """The plan as clean arrays. Raises `InfeasiblePlanError` if it is malformed or a line breaks its offer."""
+        """Host only. The plan as clean arrays. Raises `InfeasiblePlanError` if malformed or against an offer."""
         if not isinstance(decisions, ProductionPlan):
             raise InfeasiblePlanError([f"the plan is a {type(decisions).__name__}, not a ProductionPlan"])
         lines = checked_lines(self.market, decisions.purchases)

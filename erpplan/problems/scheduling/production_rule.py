@@ -4,7 +4,6 @@ import numpy as np
 
 from erpplan.arrays import Floats, sum_by
 from erpplan.problems.market.model import Market, Purchases
-from erpplan.problems.replenishment.model import Items, Replenishment
 from erpplan.problems.scheduling.dispatching import dispatch, due_date_rule
 from erpplan.problems.scheduling.ordering import shortfall, workable_order
 from erpplan.problems.scheduling.pegging import peg
@@ -50,19 +49,7 @@ def dispatch_then_buy(problem: Production) -> ProductionPlan:
 
 def _just_in_time(problem: Production, start: Floats, bought: Floats) -> Purchases | None:
     """The replenishment rule on the schedule's needs. None if the limits keep it from buying them all."""
-    shop, market = problem.shop, problem.market
-    count, days = len(shop.item_names), market.calendar.days
-    day = np.minimum((start[shop.consumes.operation] + TOLERANCE) // shop.units_per_day, days - 1).astype(np.int64)
-    demand = sum_by(shop.consumes.item * days + day, bought, count * days).reshape(count, days)
-    items = Items(
-        projected=-np.cumsum(demand, axis=1),
-        demand=demand,
-        holding_cost=np.repeat(shop.holding_cost[:, None] * shop.units_per_day, days, axis=1),
-        safety_stock=np.zeros(count),
-        safety_from=np.zeros(count, np.int64),
-        volume=np.zeros(count),
-        weight=np.ones(count),
-    )
-    buying = Replenishment(market, items, np.full(days, np.inf))
+    shop = problem.shop
+    buying = problem.buying((start[shop.consumes.operation] + TOLERANCE) // shop.units_per_day, bought)
     purchases = buying.plain_rule()
     return purchases if (buying.stock(purchases)[:, -1] >= -TOLERANCE).all() else None

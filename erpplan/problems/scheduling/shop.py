@@ -101,6 +101,7 @@ class Shop:
 
     @cached_property
     def terms(self) -> frozenset[str]:
+        """Host only."""
         used = {
             "several_machines": len(self.machine_names) > 1,
             "precedences": len(self.precedences.lag) > 0,
@@ -146,7 +147,7 @@ class Shop:
         return np.maximum(0, sum_by(self.consumes.item, self.consumes.quantity, count) - known)
 
     def least_downstream(self, own: Floats, step: Floats) -> Floats:
-        """By operation: the least of its `own` value and each successor's result less that precedence's `step`."""
+        """Host only. By operation: the least of `own` and each successor's result less that precedence's `step`."""
         least, first = own.tolist(), self.successor_start.tolist()
         successor, steps = self.precedences.successor.tolist(), step.tolist()
         for operation in self.topological_order[::-1].tolist() if steps else ():
@@ -163,12 +164,12 @@ class Shop:
         return np.where(known[row] == wanted, row, -1)
 
     def tardiness(self, start: Floats) -> Floats:
-        """By operation: the time by which it ends after its due time."""
+        """Host only. By operation: the time by which it ends after its due time."""
         late = start + self.operations.duration - self.operations.due
         return np.where(late > 1e-9, late, 0.0)
 
     def holding(self, start: Floats, bought: Arrivals) -> float:
-        """The cost of holding what is bought: what must be bought is matched to the latest uses first."""
+        """Host only. The cost of holding what is bought: what must be bought is matched to the latest uses first."""
         operation, item, quantity = self.consumes
         if not self.holding_cost.any():
             return 0.0
@@ -181,6 +182,6 @@ class Shop:
         return float(to_horizon.sum() - (self.holding_cost[item] * matched * (self.horizon - until)).sum())
 
     def moment_of(self, time: Floats) -> NDArray[np.datetime64]:
-        """Timestamps, to the microsecond."""
+        """Host only. Timestamps, to the microsecond."""
         ticks = np.rint(np.asarray(time) * (MICROSECONDS_PER_DAY // self.units_per_day))
         return self.as_of + ticks.astype(np.int64).astype("timedelta64[us]")

@@ -24,6 +24,7 @@ class FolderView:
     """The files as they were when the view was opened."""
 
     def __init__(self, paths: Mapping[str, Path]) -> None:
+        """Host only."""
         self._paths = paths
         self._stamps = {name: _stamp(path) for name, path in paths.items()}
         self._read: set[str] = set()
@@ -41,10 +42,10 @@ class FolderView:
             content = path.read_bytes()
         except OSError as error:
             raise AccessError(f"cannot read {path}: {error.strerror}") from error
-        self.require_unchanged()
+        self._require_unchanged()
         return content
 
-    def require_unchanged(self) -> None:
+    def _require_unchanged(self) -> None:
         for name in self._read:
             if _stamp(self._paths[name]) != self._stamps[name]:
                 raise AccessError(f"{self._paths[name]} changed while the tables were being read; run again")
@@ -61,7 +62,7 @@ def folder_view(place: Path, suffixes: Collection[str]) -> Iterator[FolderView]:
     with _locked(place, exclusive=False):
         view = FolderView(listed_files(place, suffixes))
         yield view
-        view.require_unchanged()
+        view._require_unchanged()
 
 
 def listed_files(folder: Path, suffixes: Collection[str]) -> dict[str, Path]:

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from datetime import date
 from itertools import islice
 from typing import Any
@@ -32,6 +32,7 @@ class Grid:
 
     cells: NDArray[Any]
     """Rows by columns, of text or typed values; "" where empty."""
+    _: KW_ONLY
     widths: Ints | None = None
     """In delimited text, each row's number of cells."""
     ends_abruptly: bool = False

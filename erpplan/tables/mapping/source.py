@@ -28,14 +28,16 @@ class SourceMapping(BaseModel):
     model_config = Strict.model_config
 
     settings: dict[str, Constant] = {}
+    """Host only."""
     sources: dict[str, FileFormat] = {}
+    """Host only."""
     tables: dict[str, Annotated[tuple[TableMapping, ...], BeforeValidator(listed), Field(min_length=1)]] = {}
-    """Each table's parts, whose rows are appended."""
+    """Host only. Each table's parts, whose rows are appended."""
     write: dict[str, Any] = {}
     """Read by the target's adapter alone."""
 
     def requests(self) -> list[TableRequest]:
-        """A mapping that names tables reads those alone: the source's own `items` may mean something else."""
+        """Host only. A mapping that names tables reads those alone: the source's `items` may mean something else."""
         if not self.tables:
             return [self._request(name, name, None, None, headings_of(table)) for name, table in TABLES.items()]
         requests = []
@@ -50,12 +52,12 @@ class SourceMapping(BaseModel):
         return requests
 
     def streams(self, name: str) -> bool:
-        """Whether the table can be mapped in batches, with `apply_to`."""
+        """Host only. Whether the table can be mapped in batches, with `apply_to`."""
         parts = self.tables.get(name, ())
         return len(parts) <= 1 and not any(rule.distinct for rule in parts)
 
     def apply(self, raw: Frames, settings: Mapping[str, object] | None = None) -> dict[str, pd.DataFrame]:
-        """The tables under our names. Where the rules do not fit, the fault is listed when they are validated."""
+        """Host only. The tables under our names. Where the rules do not fit, validation lists the fault."""
         if not self.tables:
             formatted = {name: self._formatted(name, frame) for name, frame in raw.items()}
             return {
@@ -66,7 +68,7 @@ class SourceMapping(BaseModel):
         return {name: frame for name, frame in mapped.items() if frame is not None}
 
     def apply_to(self, name: str, frame: pd.DataFrame, raw: Frames) -> pd.DataFrame:
-        """Map one batch of a table. `raw` holds the answers to the other requests."""
+        """Host only. Map one batch of a table. `raw` holds the answers to the other requests."""
         mapped = self._table(name, {**raw, name: frame}, self._settings(raw, None))
         return frame if mapped is None else mapped
 
@@ -81,7 +83,16 @@ class SourceMapping(BaseModel):
         self, key: str, source: str, query: str | None, file: str | None, known: frozenset[str]
     ) -> TableRequest:
         stated = self._format(source)
-        return TableRequest(key, source, query, file, stated.header, known, stated.encoding, stated.delimiter)
+        return TableRequest(
+            key,
+            source,
+            query=query,
+            file=file,
+            header=stated.header,
+            headings=known,
+            encoding=stated.encoding,
+            delimiter=stated.delimiter,
+        )
 
     def _formatted(self, source: str, frame: pd.DataFrame) -> pd.DataFrame:
         stated = self._format(source)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from erpplan.arrays import Floats, Ints, ranges, sum_by
+from erpplan.arrays import Floats, Ints, ranges
 from erpplan.problems.replenishment import SPEND
 from erpplan.toolkit.deliveries import Deliveries
 from erpplan.toolkit.exact.lines import LineVariables
@@ -41,7 +41,7 @@ def add_storage(model: LinearModel, deliveries: Deliveries, lines: LineVariables
 
 def add_rebates(model: LinearModel, deliveries: Deliveries, lines: LineVariables) -> None:
     market = deliveries.problem.market
-    highest, supplier_of = highest_volumes(deliveries), market.offers.supplier[deliveries.offer]
+    highest, supplier_of = deliveries.highest_volumes(), market.offers.supplier[deliveries.offer]
     for supplier in np.unique(market.rebates.supplier):
         own = (market.rebates.supplier == supplier) & (market.rebates.start < highest[supplier])
         if not own.any():
@@ -59,15 +59,3 @@ def add_rebates(model: LinearModel, deliveries: Deliveries, lines: LineVariables
             rows = model.add_rows(len(reached), upper=0)
             model.add_terms(rows, tiers, sign)
             model.add_terms(rows, reached, -sign)
-
-
-def highest_volumes(deliveries: Deliveries) -> Floats:
-    """By supplier: a rebate volume that no sensible plan passes, since no rebate makes a needless line pay."""
-    market, offers = deliveries.problem.market, deliveries.problem.market.offers
-    offer, suppliers = np.unique(deliveries.offer), len(market.suppliers.name)
-    pairs, pair = np.unique(offers.item[offer] * suppliers + offers.supplier[offer], return_inverse=True)
-    weight, overshoot = np.zeros(len(pairs)), np.zeros(len(pairs))
-    np.maximum.at(weight, pair, offers.rebate_weight[offer])
-    np.maximum.at(overshoot, pair, offers.minimum[offer])
-    total = deliveries.problem.requirement[pairs // max(1, suppliers), -1] + overshoot
-    return sum_by(pairs % max(1, suppliers), weight * total, suppliers)

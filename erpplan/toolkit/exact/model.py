@@ -40,14 +40,12 @@ class ReplenishmentModel:
         continuous = np.zeros(len(unit), bool) if continuous is None else continuous
         target = problem.requirement if may_fall_short else rounded_up(deliveries.floor, unit[:, None])
         least, most = _line_sizes(deliveries, target, may_fall_short, near)
-        # Charging each unit its holding to the horizon's end leaves stock out of the objective.
-        carry = np.cumsum(items.holding_cost[:, ::-1], axis=1)[:, ::-1]
         self._lines = LineVariables(
             self._model,
             deliveries,
             least=least,
             most=most,
-            unit_cost=problem.market.offers.price[deliveries.offer] + carry[item, deliveries.day],
+            unit_cost=problem.market.offers.price[deliveries.offer] + problem.carry()[item, deliveries.day],
             forced=np.zeros(len(item), bool) if forced is None else forced,
             continuous=continuous[item],
         )

@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+import time
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from erpplan.arrays import Bools, Ints, take
+from erpplan.arrays import Bools, Floats, Ints, take
 from erpplan.errors import InfeasiblePlanError
 from erpplan.problems.base import Evaluation
 from erpplan.problems.replenishment import Purchases, Replenishment
 from erpplan.toolkit.deliveries import Deliveries
+from erpplan.toolkit.exact.model import ReplenishmentModel
 from erpplan.toolkit.exact.search import ExactSearch
+from erpplan.toolkit.linear_model import solve_mip
 
 if TYPE_CHECKING:
     from erpplan.solving.context import SolveContext
@@ -74,6 +77,16 @@ def solve_whole(problem: Replenishment, context: SolveContext, *, seconds: float
     # Limits or storage stand in the way, so other days may serve better.
     wider = search(more_days=True)
     return wider.run() if len(wider.deliveries.offer) > len(first.deliveries.offer) else wider.in_stages()
+
+
+def solve_relaxation(
+    deliveries: Deliveries, *, seconds: float = math.inf, should_stop: Callable[[], bool] | None = None
+) -> Floats | None:
+    """Quantities by slot in the exact model's linear relaxation. None if it has no solution, or was stopped."""
+    deadline = time.monotonic() + seconds
+    model = ReplenishmentModel(deliveries)
+    result = solve_mip(model.highs(relaxed=True), seconds=deadline - time.monotonic(), should_stop=should_stop)
+    return model.quantities(result.values) if result.finished and result.values is not None else None
 
 
 def solve_part(

@@ -119,13 +119,12 @@ def _plant(deliveries: Deliveries, slots: Ints) -> Plant:
     owner, entry = ranges(market.usage_start[offer], np.diff(market.usage_start)[offer])
     holds = (limits.first_day <= day[owner, None]) & (day[owner, None] <= limits.last_day)
     use, row = np.nonzero(holds & (limits.resource == usage.resource[entry, None]))
-    carry = np.cumsum(problem.items.holding_cost[:, ::-1], axis=1)[:, ::-1]
     return Plant(
         item_start=np.append(first, len(slots)),
         total=floor[first, -1],
         needed_before=np.where(day > 0, floor[np.arange(len(day)), day - 1], 0.0),
         fixed=offers.line_cost[offer],
-        unit_cost=offers.price[offer] + carry[item, day],
+        unit_cost=offers.price[offer] + problem.carry()[item, day],
         use_start=np.searchsorted(owner[use], np.arange(len(slots) + 1)),
         use_row=row.copy(),
         per_unit=usage.per_unit[entry[use]],

@@ -9,7 +9,7 @@ from erpplan.problems.scheduling import Bidding, BidPlan
 from erpplan.toolkit import Bools, Floats, Ints, take
 from erpplan_pet.budget import Budget
 from erpplan_pet.curves import Curves
-from erpplan_pet.machine import machines_of
+from erpplan_pet.machine import groups_by, machines_of
 from erpplan_pet.pooled.bundling import Store
 from erpplan_pet.pooled.covering import Uses, cheapest_lots, promising
 from erpplan_pet.pooled.joint_search import JointSearch, work_order
@@ -31,7 +31,7 @@ class Pool:
         self.lots, item = lots_of(problem, reserved), problem.shop.consumes.item
         self.needs = np.flatnonzero(reserved.is_pooled[item])
         self.items = list(
-            zip(_groups(self.lots.item), (self.needs[part] for part in _groups(item[self.needs])), strict=True)
+            zip(groups_by(self.lots.item), (self.needs[part] for part in groups_by(item[self.needs])), strict=True)
         )
         """For each pooled item: its lots and its rows of `consumes`."""
         self.own_curves = pruned_curves(
@@ -89,8 +89,3 @@ class Pool:
         return JointSearch(
             self.shop, self.own_curves, take(self.lots, lots), self.needs, draft.start, draft.taken[lots]
         )
-
-
-def _groups(key: Ints) -> list[Ints]:
-    order = np.argsort(key, kind="stable")
-    return np.split(order, np.flatnonzero(np.diff(key[order])) + 1)

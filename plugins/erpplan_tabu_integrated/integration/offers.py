@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from erpplan.problems.replenishment import Items, Replenishment
+from erpplan.problems.replenishment import Replenishment
 from erpplan.problems.scheduling import Arrivals, Production, ProductionPlan, Purchases
-from erpplan.toolkit import Deliveries, Floats, Ints, sum_by
+from erpplan.toolkit import Deliveries, Floats, Ints
 from erpplan_tabu_integrated.effort import Effort
 from erpplan_tabu_integrated.integration.buyer import Buyer, Demand
 from erpplan_tabu_integrated.integration.counter import Counter
@@ -96,17 +96,5 @@ class OfferBuyer(Buyer[Purchases]):
         return Purchases(counter.book.slots.offer[slot], counter.book.places.day[place], quantity)
 
     def _replenishment(self, demand: Demand) -> Replenishment:
-        shop, market = self.problem.shop, self._market
-        count, days = len(shop.item_names), market.calendar.days
-        day = np.clip((demand.time + 1e-9) // shop.units_per_day, 0, days - 1).astype(np.int64)
-        by_day = sum_by(shop.consumes.item * days + day, demand.quantity, count * days).reshape(count, days)
-        items = Items(
-            projected=-np.cumsum(by_day, axis=1),
-            demand=by_day,
-            holding_cost=np.repeat(shop.holding_cost[:, None] * shop.units_per_day, days, axis=1),
-            safety_stock=np.zeros(count),
-            safety_from=np.zeros(count, np.int64),
-            volume=np.zeros(count),
-            weight=np.ones(count),
-        )
-        return Replenishment(market, items, np.full(days, np.inf))
+        day = (demand.time + 1e-9) // self.problem.shop.units_per_day
+        return replace(self.problem.buying(day, demand.quantity), market=self._market)

@@ -30,7 +30,7 @@ class Places(NamedTuple):
     period: Ints
     most: Floats
     carry: Floats
-    """Of holding a unit to the horizon's end. With this in its price, a plan's cost no longer depends on stock."""
+    """Of holding a unit to the horizon's end."""
 
 
 class Tiers(NamedTuple):
@@ -85,7 +85,7 @@ def book_of(deliveries: Deliveries) -> Book:
         order=deliveries.place_order,
         period=np.cumsum(opens) - 1,
         most=np.maximum.reduceat(slots.maximum, first) if len(first) else np.zeros(0),
-        carry=np.cumsum(problem.items.holding_cost[:, ::-1], axis=1)[item, problem.days - 1 - day],
+        carry=problem.carry()[item, day],
     )
     rows = np.argsort(limits.resource, kind="stable")
     caps = Caps(

@@ -1,20 +1,16 @@
 """Starting plans from the linear relaxations of section 4.1."""
 
-from typing import Any
-
 import numpy as np
 
 from erpplan.problems.replenishment import Purchases
-from erpplan.toolkit import Deliveries, Floats, LinearModel, ReplenishmentModel, solve_mip, sum_by
+from erpplan.toolkit import MANY_SLOTS, Deliveries, Floats, LinearModel, solve_mip, solve_relaxation, sum_by
 from erpplan_tabu_integrated.effort import Effort
-
-MOST_SLOTS = 60_000
-"""A larger model takes longer to build than the search needs to make up for it."""
 
 
 def relaxed_start(deliveries: Deliveries, effort: Effort, *, strong: bool) -> Purchases | None:
     """LP2 if `strong`, else LP1, with each place's quantity on one offer. The lines may still break any term."""
-    if not 0 < len(deliveries.offer) <= MOST_SLOTS or effort.spent:
+    # A larger model takes longer to build than the search needs to make up for it.
+    if not 0 < len(deliveries.offer) <= MANY_SLOTS or effort.spent:
         return None
     effort.charge(1000 * len(deliveries.offer))
     quantity = (_by_need if strong else _by_stock)(deliveries, effort)
@@ -28,9 +24,7 @@ def relaxed_start(deliveries: Deliveries, effort: Effort, *, strong: bool) -> Pu
 
 def _by_need(deliveries: Deliveries, effort: Effort) -> Floats | None:
     """LP2 says which line covers which need."""
-    model = ReplenishmentModel(deliveries)
-    values = _solved(model.highs(relaxed=True), effort)
-    return None if values is None else model.quantities(values)
+    return solve_relaxation(deliveries, seconds=effort.seconds_left, should_stop=effort.interrupted)
 
 
 def _by_stock(deliveries: Deliveries, effort: Effort) -> Floats | None:
@@ -45,11 +39,5 @@ def _by_stock(deliveries: Deliveries, effort: Effort) -> Floats | None:
     model.add_terms(balance[item, day], bought)
     model.add_terms(balance, stock, -1)
     model.add_terms(balance[:, 1:], stock[:, :-1])
-    values = _solved(model.highs(relaxed=True), effort)
-    return None if values is None else values[bought]
-
-
-def _solved(highs: Any, effort: Effort) -> Floats | None:
-    highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(effort.interrupted()))
-    result = solve_mip(highs, seconds=effort.seconds_left)
-    return result.values if result.finished else None
+    result = solve_mip(model.highs(relaxed=True), seconds=effort.seconds_left, should_stop=effort.interrupted)
+    return result.values[bought] if result.finished and result.values is not None else None

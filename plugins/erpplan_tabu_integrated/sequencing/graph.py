@@ -3,10 +3,8 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
-from erpplan.toolkit import Floats, Ints, lean_kernel, take
+from erpplan.toolkit import Floats, Ints, lean_kernel, linked_groups, take
 from erpplan_tabu_integrated.compiled import Indices
 
 
@@ -70,9 +68,8 @@ def arcs_of(graph: Graph) -> Arcs:
 
 def jobs_of(graph: Graph) -> Ints:
     """By operation: the number of its job, which is all that precedences join it to."""
-    count, arcs = len(graph.machine), arcs_of(graph)
-    joined = coo_array((np.ones(len(arcs.lag)), (arcs.before, arcs.after)), shape=(count, count))
-    return connected_components(joined, directed=False)[1].astype(np.int64)
+    arcs = arcs_of(graph)
+    return linked_groups(len(graph.machine), np.append(arcs.before, arcs.after), np.tile(np.arange(len(arcs.lag)), 2))
 
 
 def unhindered_starts(graph: Graph, order: Ints) -> Floats:
