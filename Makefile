@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
 
-.PHONY: install demo test lint test-core test-erp schemas
+.PHONY: install demo test lint test-core test-erp schemas bench
 
 install: $(INSTALLED)
 
@@ -13,6 +13,10 @@ $(INSTALLED): pyproject.toml constraints.txt
 
 $(INSTALLED)-dev: $(INSTALLED)
 	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[dev]'
+	touch $@
+
+$(INSTALLED)-bench: $(INSTALLED)
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[bench]'
 	touch $@
 
 demo: $(INSTALLED)
@@ -35,3 +39,8 @@ test-erp: $(INSTALLED)-dev
 
 schemas: $(INSTALLED)-dev
 	$(BIN)/python -m schemas.generator
+
+# ARGS may hold patterns such as clsp-*, which are not for the shell to expand.
+bench: $(INSTALLED)-bench
+	$(BIN)/erpplan plugins --compile
+	set -f; $(BIN)/python -m benchmarks.figures $(if $(DATA),--data "$(DATA)") $(ARGS)

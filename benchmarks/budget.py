@@ -1,27 +1,18 @@
-"""The figures in docs/budget.md: `python benchmarks/budget.py quality|funds|scale`."""
+"""The figures in docs/budget.md: `python -m benchmarks.budget quality|funds|scale`."""
 
 import argparse
-import json
-import subprocess
-import sys
-import tempfile
-import time
-from contextlib import suppress
-from pathlib import Path
 
 import numpy as np
 
+from benchmarks.measuring import described, plan_tables
 from erpplan import generators, plan
 from erpplan.generators.budget import PAPER_FUNDS
 
-ERPPLAN = Path(sys.executable).with_name("erpplan")
-
 
 def quality(seconds: float, seed: int) -> None:
-    """Every solver on the paper's ten funds, without and with priorities and order costs."""
+    """The colony on the paper's ten funds, without and with priorities and order costs."""
     runs = {
         "optimum (auto)": ("auto", {}),
-        "plain rule": ("mrp", {}),
         "colony alone": ("acs-psp", {"local_search": False}),
         "colony and local search": ("acs-psp", {}),
     }
@@ -56,38 +47,8 @@ def scale(seconds: float, seed: int) -> None:
     print(
         f"{len(tables['requisitions']):,} requisitions, {len(tables['funds'])} funds, {len(tables['offers']):,} offers"
     )
-    with tempfile.TemporaryDirectory() as scratch:
-        case, out = Path(scratch), Path(scratch, "out")
-        for name, rows in tables.items():
-            rows.to_csv(case / f"{name}.csv", index=False)
-        for solver in ("auto", "mip"):
-            wall, memory = _measured([ERPPLAN, "plan", case, "--solver", solver, "--time-limit", seconds, "--out", out])
-            found = json.loads((out / "plan.json").read_text(encoding="utf-8"))
-            print(
-                f"{solver:5} fill {found['objective']:.6f} (plain rule {found['baseline']['objective']:.6f}), "
-                f"proven gap {found['gap']:.4%}, solved in {found['seconds']:.1f} s, "
-                f"{wall:.1f} s in all, {memory / 1e6:.0f} MB"
-            )
-
-
-def _measured(command: list[object]) -> tuple[float, int]:
-    """Seconds, and the sum of the peak memory of the command's processes. Linux only."""
-    started, peaks = time.monotonic(), {}
-    with subprocess.Popen(list(map(str, command)), stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
-        while process.poll() is None:
-            family = [str(process.pid)]
-            for pid in family:
-                with suppress(OSError, IndexError):
-                    peaks[pid] = 1024 * int(Path(f"/proc/{pid}/status").read_text().split("VmHWM:")[1].split()[0])
-                    family += [
-                        each
-                        for task in Path(f"/proc/{pid}/task").glob("*/children")
-                        for each in task.read_text().split()
-                    ]
-            time.sleep(0.05)
-    if process.returncode:
-        raise SystemExit(f"erpplan ended with status {process.returncode}")
-    return time.monotonic() - started, sum(peaks.values())
+    for solver in ("auto", "mip"):
+        print(f"{solver:5}", described(*plan_tables(tables, "--solver", solver, "--time-limit", seconds)))
 
 
 if __name__ == "__main__":

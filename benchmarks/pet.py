@@ -1,20 +1,14 @@
-"""Measures `pet`: python benchmarks/pet.py methods | peer [CASE]... | scale [CASE]... | bundled"""
+"""Measures `pet`: python -m benchmarks.pet methods | scale [CASE]... | bundled"""
 
 import argparse
-import json
-import subprocess
-import sys
-import tempfile
-import time
-from importlib.util import find_spec
 from itertools import product
-from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
 
 import erpplan
+from benchmarks.measuring import described, plan_tables
 from erpplan import generators
 from erpplan.planning.planner import build_sites
 from erpplan.planning.reading import case_from
@@ -38,8 +32,6 @@ VARIANTS = {
     "default": {},
     "exact": {"method": "exact"},
 }
-LARGE = {"medium-narrow": (1500, 800, 35), "medium-wide": (1500, 1000, 65)}
-LARGE |= {"heavy-narrow": (1000, 800, 35), "heavy-wide": (1000, 1000, 65)}
 
 
 def methods(draws):
@@ -68,17 +60,6 @@ def _cost(problem, options):
     return machine.cost
 
 
-def peer(names, seconds):
-    if not find_spec("ortools"):
-        sys.exit("skipped: needs the `bench` extra")
-    for name in names or LARGE:
-        due, latest, dearest = LARGE[name]
-        with tempfile.TemporaryDirectory() as folder:
-            print(name, _command(generators.bids(500, (1, 5), (500, due), latest, dearest), Path(folder), seconds))
-            command = [sys.executable, Path(__file__).with_name("pet_peer.py"), folder, str(seconds)]
-            print(name, "CP-SAT", subprocess.check_output(command, text=True).strip(), flush=True)
-
-
 def scale(names, seconds):
     for name in names or ("reserved", "minutes", "shared"):
         tables = generators.bids(5000, (1, 5), (5000, 12000), 8000, 35)
@@ -89,8 +70,8 @@ def scale(names, seconds):
         if name == "shared":
             _share_bids(tables)
         tables["settings"] = tables["settings"].reset_index()
-        with tempfile.TemporaryDirectory() as folder:
-            print(name, _command(tables, Path(folder), seconds), flush=True)
+        run = plan_tables(tables, "--solver", "pet", "--workers", 2, "--time-limit", seconds)
+        print(name, described(*run), flush=True)
 
 
 def bundled(seconds):
@@ -122,45 +103,15 @@ def _share_bids(tables):
     tables["stock"] = tables["items"][["item"]].assign(quantity=len(tables["operations"]) // 5)
 
 
-def _command(tables, folder, seconds):
-    for name, frame in tables.items():
-        frame.to_csv(folder / f"{name}.csv", index=False)
-    command = [sys.executable, "-m", "erpplan", "plan", folder, "--out", folder / "plan", "--time-limit", str(seconds)]
-    began, peak = time.monotonic(), 0
-    with subprocess.Popen([*command, "--solver", "pet", "--workers", "2"], stdout=subprocess.DEVNULL) as process:
-        while process.poll() is None:
-            peak = max(peak, _kilobytes(process.pid))
-            time.sleep(0.2)
-    plan, wall = json.loads((folder / "plan/plan.json").read_text()), time.monotonic() - began
-    return (
-        f"plain rule {plan['baseline']['objective']:.0f}, cost {plan['objective']:.0f}, "
-        f"bound {plan['bound'] or np.nan:.0f}, "
-        f"{plan['seconds']:.1f} s planning, {wall:.1f} s in all, {peak / 1024:.0f} MB"
-    )
-
-
-def _kilobytes(process):
-    """The peak memory of a process and of each below it, added up. Linux only."""
-    try:
-        status = Path(f"/proc/{process}/status").read_text()
-        children = [
-            pid for path in Path(f"/proc/{process}/task").glob("*/children") for pid in path.read_text().split()
-        ]
-        return int(status.split("VmHWM:")[1].split()[0]) + sum(map(_kilobytes, children))
-    except (OSError, IndexError):
-        return 0
-
-
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("what", choices=["methods", "peer", "scale", "bundled"])
+    parser.add_argument("what", choices=["methods", "scale", "bundled"])
     parser.add_argument("cases", nargs="*")
     parser.add_argument("--seconds", type=float)
     parser.add_argument("--draws", type=int, default=5, help="methods: cases for each of the 16 settings")
     given = parser.parse_args()
     {
         "methods": lambda: methods(given.draws),
-        "peer": lambda: peer(given.cases, given.seconds or 30),
         "scale": lambda: scale(given.cases, given.seconds or 45),
         "bundled": lambda: bundled(given.seconds or 10),
     }[given.what]()

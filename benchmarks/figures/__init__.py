@@ -1,0 +1,1 @@
+"""Runs every suite beside its peer and the plain rule, and writes docs/figures.md."""
