@@ -18,6 +18,11 @@ def take(columns: Columns, rows: Ints | Bools) -> Columns:
     return type(columns)(*(column[rows] for column in columns))
 
 
+def joined(parts: list[Columns]) -> Columns:
+    """Named tuples of arrays, one after another."""
+    return type(parts[0])(*(np.concatenate(column) for column in zip(*parts, strict=True)))
+
+
 def ranges(starts: Ints, counts: Ints) -> tuple[Ints, Ints]:
     """All of `range(start, start + count)` in a row, each value with the number of the range that it is from."""
     owner = np.repeat(np.arange(len(starts)), counts)
@@ -38,3 +43,10 @@ def linked_groups(count: int, item: Ints, link: Ints) -> Ints:
     size = int(node.max(initial=count)) + 1
     labels = connected_components(sparse.coo_array((np.ones(len(item)), (item, node)), (size, size)), directed=False)[1]
     return np.unique(labels[:count], return_inverse=True)[1]
+
+
+def running_sum(group: Ints, values: Floats) -> Floats:
+    """Summed within each group, since one sum over all items would drown small quantities."""
+    import pandas as pd  # late, as a solver's process may never need it
+
+    return np.asarray(pd.Series(values).groupby(group, sort=False).cumsum(), np.float64)

@@ -12,6 +12,17 @@ CREATE TABLE bids (
     PRIMARY KEY (erpplan_row)
 )ENGINE=InnoDB CHARSET=utf8mb4 COLLATE utf8mb4_bin;
 
+CREATE TABLE bom (
+    parent TEXT NOT NULL,
+    component TEXT NOT NULL,
+    quantity DOUBLE NOT NULL,
+    scrap DOUBLE,
+    valid_from DATE,
+    valid_to DATE,
+    erpplan_row BIGINT NOT NULL AUTO_INCREMENT,
+    PRIMARY KEY (erpplan_row)
+)ENGINE=InnoDB CHARSET=utf8mb4 COLLATE utf8mb4_bin;
+
 CREATE TABLE consumes (
     operation TEXT NOT NULL,
     item TEXT NOT NULL,
@@ -60,6 +71,7 @@ CREATE TABLE items (
     safety_stock DOUBLE,
     volume DOUBLE,
     priority DOUBLE,
+    make_days BIGINT,
     site TEXT,
     erpplan_row BIGINT NOT NULL AUTO_INCREMENT,
     PRIMARY KEY (erpplan_row)

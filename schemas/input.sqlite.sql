@@ -12,6 +12,17 @@ CREATE TABLE bids (
     PRIMARY KEY (erpplan_row)
 );
 
+CREATE TABLE bom (
+    parent TEXT NOT NULL,
+    component TEXT NOT NULL,
+    quantity DOUBLE NOT NULL,
+    scrap DOUBLE,
+    valid_from DATE,
+    valid_to DATE,
+    erpplan_row INTEGER NOT NULL,
+    PRIMARY KEY (erpplan_row)
+);
+
 CREATE TABLE consumes (
     operation TEXT NOT NULL,
     item TEXT NOT NULL,
@@ -60,6 +71,7 @@ CREATE TABLE items (
     safety_stock DOUBLE,
     volume DOUBLE,
     priority DOUBLE,
+    make_days BIGINT,
     site TEXT,
     erpplan_row INTEGER NOT NULL,
     PRIMARY KEY (erpplan_row)

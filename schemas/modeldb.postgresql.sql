@@ -167,6 +167,28 @@ CREATE INDEX modeldb_bids_operation_index ON modeldb_bids (snapshot_id, operatio
 
 CREATE INDEX modeldb_bids_supplier_index ON modeldb_bids (snapshot_id, supplier);
 
+CREATE TABLE modeldb_bom (
+    snapshot_id INTEGER NOT NULL,
+    row_number INTEGER NOT NULL,
+    parent TEXT NOT NULL,
+    component TEXT NOT NULL,
+    quantity NUMERIC NOT NULL,
+    scrap NUMERIC,
+    valid_from DATE,
+    valid_to DATE,
+    PRIMARY KEY (snapshot_id, row_number),
+    FOREIGN KEY(snapshot_id, parent) REFERENCES modeldb_item_ids (snapshot_id, item),
+    FOREIGN KEY(snapshot_id, component) REFERENCES modeldb_item_ids (snapshot_id, item),
+    CONSTRAINT modeldb_bom_quantity_sign CHECK (quantity >= 0),
+    CONSTRAINT modeldb_bom_scrap_sign CHECK (scrap >= 0),
+    CONSTRAINT modeldb_bom_valid_from_order CHECK (valid_from <= valid_to),
+    FOREIGN KEY(snapshot_id) REFERENCES modeldb_snapshots (snapshot_id)
+);
+
+CREATE INDEX modeldb_bom_component_index ON modeldb_bom (snapshot_id, component);
+
+CREATE INDEX modeldb_bom_parent_index ON modeldb_bom (snapshot_id, parent);
+
 CREATE TABLE modeldb_consumes (
     snapshot_id INTEGER NOT NULL,
     row_number INTEGER NOT NULL,
@@ -226,6 +248,7 @@ CREATE TABLE modeldb_items (
     safety_stock NUMERIC,
     volume NUMERIC,
     priority NUMERIC,
+    make_days BIGINT,
     site TEXT NOT NULL,
     PRIMARY KEY (snapshot_id, row_number),
     UNIQUE (snapshot_id, item, site),
@@ -234,6 +257,7 @@ CREATE TABLE modeldb_items (
     CONSTRAINT modeldb_items_safety_stock_sign CHECK (safety_stock >= 0),
     CONSTRAINT modeldb_items_volume_sign CHECK (volume >= 0),
     CONSTRAINT modeldb_items_priority_sign CHECK (priority > 0),
+    CONSTRAINT modeldb_items_make_days_sign CHECK (make_days >= 0),
     FOREIGN KEY(snapshot_id) REFERENCES modeldb_snapshots (snapshot_id)
 );
 
@@ -450,6 +474,8 @@ CREATE INDEX modeldb_stock_item_index ON modeldb_stock (snapshot_id, item);
 CREATE FUNCTION modeldb_refuse() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN RAISE EXCEPTION 'what a model database holds is never changed; sync a new snapshot'; END $$;
 
 CREATE TRIGGER modeldb_bids_fixed BEFORE UPDATE ON modeldb_bids EXECUTE FUNCTION modeldb_refuse();
+
+CREATE TRIGGER modeldb_bom_fixed BEFORE UPDATE ON modeldb_bom EXECUTE FUNCTION modeldb_refuse();
 
 CREATE TRIGGER modeldb_consumes_fixed BEFORE UPDATE ON modeldb_consumes EXECUTE FUNCTION modeldb_refuse();
 

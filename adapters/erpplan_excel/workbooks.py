@@ -30,6 +30,8 @@ def write_plan(path: Path, result: Result) -> None:
     book.add("exceptions", result.exceptions, {})
     if not result.schedule.empty:
         book.add("schedule", result.schedule, {"start": "timestamp", "end": "timestamp"})
+    if not result.make_orders.empty:
+        book.add("make_orders", result.make_orders, {})
     facts = {**result.summary(), "as_of": result.as_of}
     book.add("summary", pd.DataFrame(_flattened(facts), columns=["name", "value"], dtype=object), {"value": "any"})
     book.save(path)

@@ -70,8 +70,8 @@ def _constraints(table: Table) -> Iterator[sa.Constraint | sa.Index]:
         if column.type in ("number", "integer") and column.sign in _SIGNS:
             yield sa.CheckConstraint(f"{column.name} {_SIGNS[column.sign]}", name=f"{name}_sign")
         if column.name == "item" or column.refers_to:
-            parent = ITEM_IDS.name if column.name == "item" else f"modeldb_{column.refers_to}"
-            key = TABLES[column.refers_to or "items"].key[0]
+            target = column.refers_to or "items"
+            parent, key = ITEM_IDS.name if target == "items" else f"modeldb_{target}", TABLES[target].key[0]
             yield sa.ForeignKeyConstraint(["snapshot_id", column.name], [f"{parent}.snapshot_id", f"{parent}.{key}"])
             # Pruning looks here once for each row of the parent.
             if table.key[:1] != (column.name,):

@@ -43,13 +43,17 @@ class SqlTableWriter(TableWriter):
                     _TABLES[name].create(connection)
                     own.append(name)
             for name in own if tables else ():
+                self._add_new_columns(name)
+            for name in own if tables else ():
                 database.hold(_TABLES[name])
             yield own
 
     def stored(self, table: str) -> Iterator[pd.DataFrame]:
         # Untyped, since SQLite lets anyone store any text in any column.
+        lacking = self._lacking(table)  # a dry run adds no column
         names = [*TABLES[table].column_names, ROW]
-        query: sa.Executable = sa.select(*map(sa.column, names)).select_from(sa.table(table)).order_by(sa.column(ROW))
+        cells = [sa.null().label(name) if name in lacking else sa.column(name) for name in names]
+        query: sa.Executable = sa.select(*cells).select_from(sa.table(table)).order_by(sa.column(ROW))
         for frame in self._database.read_batches(query, table=table):
             typed = {column.name: _typed(column, frame[column.name]) for column in TABLES[table].columns}
             yield pd.DataFrame(typed).set_axis(pd.Index(frame[ROW], dtype="int64"))
@@ -62,6 +66,18 @@ class SqlTableWriter(TableWriter):
 
     def remove(self, table: str, rows: Collection[int]) -> None:
         self._database.delete_where(_TABLES[table].c[ROW], rows)
+
+    def _lacking(self, table: str) -> list[str]:
+        """The optional columns that the product has gained since an earlier version made this table."""
+        there = {column["name"] for column in sa.inspect(self._database.connection).get_columns(table)}
+        return [column.name for column in TABLES[table].columns if not column.required and column.name not in there]
+
+    def _add_new_columns(self, table: str) -> None:
+        connection = self._database.connection
+        for name in self._lacking(table):
+            column = sa.schema.CreateColumn(_TABLES[table].c[name]).compile(connection)
+            quoted = connection.dialect.identifier_preparer.format_table(_TABLES[table])
+            connection.exec_driver_sql(f"ALTER TABLE {quoted} ADD COLUMN {column}")
 
     def _own(self, wanted: Collection[str]) -> list[str]:
         inspector = sa.inspect(self._database.connection)

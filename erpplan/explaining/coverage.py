@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from erpplan.arrays import Floats, Texts
-from erpplan.explaining.pegging import Cover, Needs, running_sum
+from erpplan.arrays import Floats, Ints, Texts, ranges, running_sum
+from erpplan.explaining.pegging import Cover, Needs
 from erpplan.problems.market.model import Purchases
 from erpplan.problems.replenishment.kind import ReplenishmentKind
 
@@ -16,10 +16,18 @@ class Coverage(NamedTuple):
     needs: Needs
     reference: Texts
     """By need."""
+    node: Ints
+    """By need, where there is a bill of material: its node in the explosion."""
     cover: Cover
     """By line, as are the rest. The demand covered, `safety` and `spare` add up to the line's quantity."""
     safety: Floats
     spare: Floats
+
+    def parts(self, lines: Ints) -> tuple[Ints, Ints, Floats]:
+        """Each pair of one of these lines and a need that it covers, with the quantity."""
+        place, need = ranges(self.cover.first[lines], self.cover.rows[lines])
+        line = lines[place]
+        return line, need, self.needs.share(need, self.cover.start[line], self.cover.end[line])
 
 
 def find_coverage(kind: ReplenishmentKind, lines: Purchases) -> Coverage:
@@ -28,7 +36,7 @@ def find_coverage(kind: ReplenishmentKind, lines: Purchases) -> Coverage:
     Each holds back the safety stock, unless demand needs that before the next one comes.
     """
     problem, opening = kind.problem, np.maximum(kind.flows.opening, 0)
-    needs, reference = _needs(kind)
+    needs, reference, node = _needs(kind)
     coming = kind.flows.supply[kind.flows.supply["day"] < problem.days]
     item = np.concatenate([coming["number"], problem.market.offers.item[lines.offer]])
     day, quantity = np.concatenate([coming["day"], lines.day]), np.concatenate([coming["quantity"], lines.quantity])
@@ -42,15 +50,17 @@ def find_coverage(kind: ReplenishmentKind, lines: Purchases) -> Coverage:
     cover = needs.cover(item[own], start[own], np.minimum(end, start + quantity)[own])
     rest = np.maximum(lines.quantity - cover.quantity, 0)
     kept = np.clip(lines.quantity - (end - start)[own], 0, rest)
-    return Coverage(needs, reference, cover, kept, rest - kept)
+    return Coverage(needs, reference, node, cover, kept, rest - kept)
 
 
-def _needs(kind: ReplenishmentKind) -> tuple[Needs, Texts]:
+def _needs(kind: ReplenishmentKind) -> tuple[Needs, Texts, Ints]:
     """Negative stock waits ahead of all demand. Overdue demand is due on day 0."""
-    demand, opening = kind.flows.demand, kind.flows.opening
+    demand, opening, making = kind.flows.demand, kind.flows.opening, kind.flows.making
+    demand = demand[~making.is_made[demand["number"]]] if making else demand
     demand, owed = demand[demand["day"] < kind.problem.days], np.flatnonzero(opening < 0)
     place = np.searchsorted(demand["number"], owed)
     item = np.insert(demand["number"].to_numpy(np.int64), place, owed)
     day = np.insert(demand["day"].to_numpy(np.int64), place, 0)
     quantity = np.insert(demand["quantity"].to_numpy(np.float64), place, -opening[owed])
-    return Needs(item, day, quantity), np.insert(demand["reference"].to_numpy(object), place, BACKLOG)
+    node = np.insert(demand["node"].to_numpy(np.int64), place, making.backlog.node[owed]) if making else item[:0]
+    return Needs(item, day, quantity), np.insert(demand["reference"].to_numpy(object), place, BACKLOG), node

@@ -11,6 +11,8 @@ from erpplan.arrays import Ints
 from erpplan.errors import InfeasiblePlanError, InputError
 from erpplan.explaining import explain_lines
 from erpplan.explaining.coverage import find_coverage
+from erpplan.explaining.made_item import lots_text, movements
+from erpplan.explaining.making import every_end
 from erpplan.explaining.pegging import MOST_NAMED
 from erpplan.explaining.terminal import day_text, paragraph, printable, table_text
 from erpplan.explaining.words import counted, money_text, price_text, quantity_text
@@ -56,6 +58,7 @@ def _site_parts(kind: Kind[Any, Any], site: str, stated: pd.DataFrame, schedule:
     stocked = kind if isinstance(kind, ReplenishmentKind) else None
     parts = [
         _lines_text(lines.iloc[own], dict(_all_demand(stocked, lines, own)) if stocked else {}),
+        lots_text(stocked, item) if stocked else "",
         "\n".join(["Exceptions:", *messages]) if messages else "",
         _ledger(stocked, lines.iloc[own], item) if stocked else "",
         _offers(kind, item),
@@ -92,12 +95,15 @@ def _lines_text(lines: pd.DataFrame, demand: dict[Any, str]) -> str:
 def _all_demand(kind: ReplenishmentKind, lines: pd.DataFrame, own: Ints) -> Iterator[tuple[int, str]]:
     """For the lines whose reasons name only the first of their references."""
     coverage = find_coverage(kind, kind.decisions(lines, pd.DataFrame()))
+    making = kind.flows.making
     for line in own.tolist():
-        start, end, first, after = (column[line] for column in coverage.cover)
-        rows = np.arange(first, after)
-        if len(rows) > MOST_NAMED and any(coverage.reference[rows]):
-            shares = zip(coverage.needs.share(rows, start, end), coverage.reference[rows], strict=True)
-            named = (f"{quantity_text(share)} for {reference or 'other demand'}" for share, reference in shares)
+        _, rows, shares = coverage.parts(np.array([line]))
+        if making and (coverage.node[rows] >= making.pegging.given_count).any():
+            named = every_end(making, kind.problem.market.item_names, coverage.node[rows], shares)
+        else:
+            pairs = zip(shares, coverage.reference[rows], strict=True) if any(coverage.reference[rows]) else ()
+            named = [f"{quantity_text(share)} for {reference or 'other demand'}" for share, reference in pairs]
+        if len(named) > MOST_NAMED:
             yield line, f"In full: {', '.join(named)}."
 
 
@@ -107,7 +113,9 @@ def _ledger(kind: ReplenishmentKind, lines: pd.DataFrame, item: str) -> str:
     days, events = market.calendar.day_of(lines["delivery_date"]), []
     for name, rows, sign in (("on order", flows.supply, 1), ("demand", flows.demand, -1)):
         own = rows[(rows["number"] == number) & (rows["day"] < kind.problem.days)]
+        own = flows.making.given(own) if flows.making else own
         events += [(day, sign * q, name, ref) for day, q, ref in own[["day", "quantity", "reference"]].to_numpy()]
+    events += movements(kind, number)
     events += [
         (day, q, "planned", ref) for day, q, ref in zip(days, lines["stock_quantity"], lines["order_id"], strict=True)
     ]

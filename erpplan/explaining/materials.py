@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from erpplan.arrays import Floats, Ints, ranges, sum_by
-from erpplan.explaining.pegging import Cover, Needs, running_sum, say_each
+from erpplan.arrays import Floats, Ints, ranges, running_sum, sum_by
+from erpplan.explaining.pegging import Cover, Needs, say_each
 from erpplan.explaining.reasons import Reasons
 from erpplan.explaining.words import Shown, moments, quantities
 from erpplan.problems.scheduling.shop import ANY_OPERATION, TOLERANCE, Arrivals, Shop

@@ -3,10 +3,9 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
-from erpplan.arrays import Floats, Ints
+from erpplan.arrays import Floats, Ints, running_sum
 from erpplan.explaining.reasons import Reasons
 from erpplan.explaining.words import Shown, counts, quantities
 from erpplan.problems.market.check import TOLERANCE
@@ -29,11 +28,6 @@ class Cover(NamedTuple):
     @property
     def rows(self) -> Ints:
         return self.after - self.first
-
-
-def running_sum(group: Ints, values: Floats) -> Floats:
-    """Summed within each group, since one sum over all items would drown small quantities."""
-    return np.asarray(pd.Series(values).groupby(group, sort=False).cumsum(), np.float64)
 
 
 def paired(group: Ints, value: NDArray[Any]) -> NDArray[np.complex128]:

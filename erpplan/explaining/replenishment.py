@@ -3,9 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from erpplan.arrays import Bools, Ints
+from erpplan.arrays import Bools
 from erpplan.explaining.coverage import Coverage, find_coverage
 from erpplan.explaining.deliveries import Deliveries
+from erpplan.explaining.making import end_namer, say_ends
 from erpplan.explaining.pegging import say_each
 from erpplan.explaining.reasons import Reasons
 from erpplan.explaining.terms import say_shared_order, say_terms
@@ -22,7 +23,11 @@ def explain(kind: ReplenishmentKind, rows: pd.DataFrame, schedule: pd.DataFrame)
     deliveries = Deliveries(problem.market, lines, kind.tables)
     serves, due = coverage.cover.rows > 0, np.append(coverage.needs.time, 0)
     first_due, last_due = due[coverage.cover.first], due[coverage.cover.after - 1]
-    _say_cover(reasons, coverage, problem, first_due, last_due)
+    is_traced = _say_traced(reasons, coverage, kind)
+    _say_cover(reasons, coverage, serves & ~is_traced)
+    as_of = problem.market.calendar.as_of
+    reasons.say(serves & (first_due == last_due), ", due {}.", dates(first_due, as_of))
+    reasons.say(serves & (first_due < last_due), ", due {} to {}.", dates(first_due, as_of), dates(last_due, as_of))
     reasons.say(serves & (first_due < lines.day), " Some of that demand has to wait for it.")
     _say_rest(reasons, coverage)
     is_set = say_terms(reasons, deliveries.bought)
@@ -38,17 +43,29 @@ def explain(kind: ReplenishmentKind, rows: pd.DataFrame, schedule: pd.DataFrame)
     return reasons
 
 
-def _say_cover(reasons: Reasons, coverage: Coverage, problem: Replenishment, first_due: Ints, last_due: Ints) -> None:
-    cover, as_of = coverage.cover, problem.market.calendar.as_of
+def _say_traced(reasons: Reasons, coverage: Coverage, kind: ReplenishmentKind) -> Bools:
+    """Returns the lines that go into something that is made."""
+    making, count = kind.flows.making, reasons.count
+    if making is None:
+        return np.zeros(count, bool)
+    line, need, quantity = coverage.parts(np.arange(count))
+    node = coverage.node[need]
+    is_traced = np.bincount(line[node >= making.pegging.given_count], minlength=count) > 0
+    reasons.say(is_traced, "Covers")
+    pegs = making.pegging.of_parts(count, line, node, quantity)
+    say_ends(reasons, is_traced, pegs, end_namer(making, kind.problem.market.item_names))
+    return is_traced
+
+
+def _say_cover(reasons: Reasons, coverage: Coverage, serves: Bools) -> None:
+    cover = coverage.cover
     references_before = np.append(0, np.cumsum(coverage.reference != ""))
-    serves, is_named = cover.rows > 0, references_before[cover.after] > references_before[cover.first]
+    is_named = serves & (references_before[cover.after] > references_before[cover.first])
     reasons.say(serves & ~is_named, "Covers demand of {}", quantities(cover.quantity))
     reasons.say(is_named, "Covers")
     number, references = pd.factorize(coverage.reference)
     named = cover._replace(after=np.where(is_named, cover.after, cover.first))
     say_each(reasons, coverage.needs, named, Shown(number, lambda row: references[row] or "other demand"))
-    reasons.say(serves & (first_due == last_due), ", due {}.", dates(first_due, as_of))
-    reasons.say(serves & (first_due < last_due), ", due {} to {}.", dates(first_due, as_of), dates(last_due, as_of))
 
 
 def _say_rest(reasons: Reasons, coverage: Coverage) -> None:

@@ -56,6 +56,14 @@ ORDER_COLUMNS: Mapping[str, str] = {
     "seen_at": _TIME,  # when open_orders first showed it
 }
 SCHEDULE_COLUMNS: Mapping[str, str] = {"operation": _TEXT, "machine": _TEXT, "start": _TIME, "end": _TIME}
+MAKE_ORDER_COLUMNS: Mapping[str, str] = {
+    "item": _TEXT,
+    "quantity": _NUMBER,
+    "start_date": _TIME,
+    "due_date": _TIME,
+    "site": _TEXT,
+    "reason": _TEXT,
+}
 EXCEPTION_COLUMNS: Mapping[str, str] = {
     "kind": _TEXT,
     "item": _TEXT,

@@ -11,7 +11,7 @@ from erpplan.orders.rows import SHOWN_LINE_COLUMNS
 from erpplan.planning.result import Result
 from erpplan.tables.csv_text import csv_text
 
-_OPTIONAL_FILES = ("frontier.csv",)
+_OPTIONAL_FILES = ("frontier.csv", "make_orders.csv")
 
 
 def write_outputs(result: Result, folder: Path, *, raw_csv: bool = False) -> None:

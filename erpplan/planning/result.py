@@ -11,6 +11,7 @@ from typing import Any
 import pandas as pd
 
 from erpplan.explaining.reasons import Reasons
+from erpplan.orders.rows import MAKE_ORDER_COLUMNS, empty_rows
 from erpplan.problems.base import Cost, Evaluation
 from erpplan.problems.kinds import Kind
 
@@ -66,6 +67,11 @@ class Result:
     @property
     def gap(self) -> float | None:
         return None if self.bound is None else self.evaluation.gap(self.bound)
+
+    @property
+    def make_orders(self) -> pd.DataFrame:
+        """The production that a bill of material implies; no rows without one."""
+        return self._extra_tables.get("make_orders", empty_rows(MAKE_ORDER_COLUMNS))
 
     def summary(self) -> dict[str, Any]:
         """The content of plan.json."""

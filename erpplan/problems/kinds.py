@@ -31,14 +31,14 @@ class Reading:
 _ALWAYS = ("settings", "items", "suppliers", "rates", "holidays")
 _TERMS = ("offers", "rebates", "limits", "resource_usage")
 _SHOP = ("stock", "open_orders", "operations", "precedences", "consumes", "produces")
-_STOCKING = ("items.safety_stock", "items.volume", "items.priority")
+_STOCKING = ("items.safety_stock", "items.volume", "items.priority", "items.make_days")
 
 PROBLEMS: Mapping[str, Reading] = {
     "replenishment": Reading(
         "replenishment.kind",
         "demand",
         ("items", "suppliers", "offers", "demand"),
-        (*_ALWAYS, *_TERMS, "stock", "demand", "open_orders", "storage", "holding_costs"),
+        (*_ALWAYS, *_TERMS, "stock", "demand", "open_orders", "storage", "holding_costs", "bom"),
     ),
     "budget": Reading(
         "budget.kind",
@@ -92,6 +92,10 @@ class Kind(ABC, Generic[Model, Decisions]):
     def extra_tables(self) -> dict[str, pd.DataFrame]:
         """Further output files by name. The host adds the column `site`, and joins the sites' rows."""
         return {}
+
+    def solver_tables(self) -> Tables:
+        """Tables that pose `problem` as it stands, with nothing left for a solver to derive."""
+        return self.tables
 
     @abstractmethod
     def exceptions(self, decisions: Decisions) -> pd.DataFrame:

@@ -28,6 +28,7 @@ _SCRIPTS = (
     "changes",
     "stock",
     "use",
+    "making",
     "gantt",
     "main",
 )

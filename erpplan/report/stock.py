@@ -9,15 +9,19 @@ import pandas as pd
 from erpplan.planning.result import SitePlan
 from erpplan.problems.market.model import Market, Purchases
 from erpplan.problems.replenishment.kind import ReplenishmentKind
+from erpplan.problems.replenishment.making.explosion import NOTHING
 from erpplan.report.packing import column, table
+
+MOST_MAKE_ORDERS = 5000
 
 
 def replenishment_data(sites: Sequence[SitePlan]) -> dict[str, Any]:
     """Flows, not levels: the page adds them up for the one item that it shows."""
-    items, demand, supply = (table(pd.concat(parts)) for parts in zip(*map(_flows, sites), strict=True))
+    items, demand, supply, made = (table(pd.concat(parts)) for parts in zip(*map(_flows, sites), strict=True))
     limits = pd.concat(limit_rows(site.site, site.kind.problem.market, site.decisions) for site in sites)
     return {
-        "stock": {"days": sites[0].kind.problem.days, "items": items, "demand": demand, "supply": supply},
+        "stock": {"days": sites[0].kind.problem.days, "items": items, "demand": demand, "supply": supply, "made": made},
+        "making": _making(sites),
         "storage": [_storage(site) for site in sites if "storage" in site.kind.problem.terms],
         "limits": table(limits),
     }
@@ -30,21 +34,30 @@ def limit_rows(site: str, market: Market, purchases: Purchases) -> pd.DataFrame:
     return pd.DataFrame({"site": site, "name": limits.name, **window, **use})
 
 
-def _flows(site: SitePlan) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
-    """The items, then demand and supply sorted by item, so that each item's counts tell which rows are its own."""
+def _flows(site: SitePlan) -> tuple[pd.DataFrame, ...]:
+    """The items, then demand, supply and lots sorted by item, so that each item's counts tell which are its own."""
     kind = cast(ReplenishmentKind, site.kind)
     problem, names = kind.problem, kind.problem.market.item_names
-    demand, supply = (rows[rows["day"] < problem.days] for rows in (kind.flows.demand, kind.flows.supply))
+    lots = kind.flows.making.explosion.lots if kind.flows.making else NOTHING
+    made = pd.DataFrame({"number": lots.item, "day": lots.day, "quantity": lots.quantity})
+    every = {"demand": kind.flows.demand, "supply": kind.flows.supply, "made": made}
+    flows = {name: rows[rows["day"] < problem.days] for name, rows in every.items()}
     items = {
         "site": site.site,
         "item": names,
         "unit": kind.catalogue.items["unit"].to_numpy(),
         "opening": kind.flows.opening,
         "safety": problem.items.safety_stock,
-        "demand": np.bincount(demand["number"], minlength=len(names)),
-        "supply": np.bincount(supply["number"], minlength=len(names)),
+        **{name: np.bincount(rows["number"], minlength=len(names)) for name, rows in flows.items()},
     }
-    return pd.DataFrame(items), demand[["day", "quantity"]], supply[["day", "quantity"]]
+    return pd.DataFrame(items), *(rows[["day", "quantity"]] for rows in flows.values())
+
+
+def _making(sites: Sequence[SitePlan]) -> dict[str, Any] | None:
+    orders = {site.site: cast(ReplenishmentKind, site.kind).make_orders for site in sites}
+    soonest = pd.concat(rows.head(MOST_MAKE_ORDERS).assign(site=site) for site, rows in orders.items())
+    shown = soonest.sort_values("start_date", kind="stable").head(MOST_MAKE_ORDERS)
+    return {"orders": table(shown), "count": sum(map(len, orders.values()))} if len(shown) else None
 
 
 def _storage(site: SitePlan) -> dict[str, Any]:

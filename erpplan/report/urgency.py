@@ -15,6 +15,8 @@ KINDS = {
     "shortage": ExceptionKind("Shortage", "urgent"),
     "expedite": ExceptionKind("Expedite", "urgent"),
     "late": ExceptionKind("Late", "urgent"),
+    "late_start": ExceptionKind("Late start", "urgent"),
+    "no_bom": ExceptionKind("No components", "urgent"),
     "no_offer": ExceptionKind("No offer", "urgent"),
     "bad_row": ExceptionKind("Bad row", "urgent"),
     "overdue_order": ExceptionKind("Overdue order", "check"),

@@ -15,15 +15,16 @@ from erpplan.tables import Tables
 
 
 def tables_of(kind: Kind[Any, Any]) -> Tables:
-    frames = dict(kind.tables.given)
+    tables = kind.solver_tables()
+    frames = dict(tables.given)
     if "offers" in frames and (catalogue := getattr(kind, "catalogue", None)):
         # A plan names its offers, so those without an id need the one that the host has derived.
         ids = catalogue.offers["offer"].reindex(frames["offers"].index).fillna(frames["offers"]["offer"])
         frames["offers"] = frames["offers"].assign(offer=ids.astype("str"))
     coming = kind.committed[kind.committed["is_supply"]]
     if not coming.empty and "open_orders" in PROBLEMS[kind.problem.name].tables:
-        frames["open_orders"] = _with_orders(kind.tables["open_orders"], coming)
-    return replace(kind.tables, given=frames)
+        frames["open_orders"] = _with_orders(tables["open_orders"], coming)
+    return replace(tables, given=frames)
 
 
 def _with_orders(known: pd.DataFrame, lines: pd.DataFrame) -> pd.DataFrame:

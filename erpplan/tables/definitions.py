@@ -42,7 +42,7 @@ _SETTINGS = Table(
 
 _INVENTORY = (
     Table(
-        "items", "inventory", "Everything that is stocked or bought.",
+        "items", "inventory", "Everything that is stocked, bought or made.",
         (
             _id("item", "The item's id."),
             _NAME,
@@ -52,6 +52,8 @@ _INVENTORY = (
             Column("safety_stock", "number", "The level that stock should not fall below.", default=0),
             Column("volume", "number", "Storage taken by one stock unit.", default=1),
             _PRIORITY,
+            Column("make_days", "integer", "Calendar days from the start of making it until it is in stock.",
+                   default=0),
             _SITE,
         ),
         key=("item", "site"),
@@ -85,6 +87,16 @@ _INVENTORY = (
         "holding_costs", "inventory", "Holding costs that override the item's own on some days.",
         (_ITEM, _amount("holding_cost", "Per stock unit per day; of overlapping rows the last holds.", "company"),
          *_window("of the override")),
+    ),
+    Table(
+        "bom", "inventory", "Bills of material. An item with components and no offer is made. Rows add up.",
+        (
+            _link("parent", "items", meaning="The row of `items` that is made."),
+            _link("component", "items", meaning="A row of `items` that goes into it."),
+            _amount("quantity", "The component's stock units for one stock unit of the parent."),
+            Column("scrap", "number", "The share that is added on top: 0.02 is 2%.", default=0, share=True),
+            *_window("on which making can start with this row"),
+        ),
     ),
 )  # fmt: skip
 

@@ -3,6 +3,9 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
+from typing import cast
+
+import pandas as pd
 
 from erpplan.errors import Fault
 from erpplan.tables.findings import Findings
@@ -17,7 +20,7 @@ _STANDING_ALONE = ("limits", "storage", "holidays", "settings")
 def can_skip(fault: Fault, tables: Tables, findings: Findings) -> bool:
     if findings.is_whole(fault) or fault.table is None or fault.table not in tables.given:
         return False
-    return fault.table in _OF_SUPPLIERS or "item" in tables.given[fault.table]
+    return fault.table in (*_OF_SUPPLIERS, "bom") or "item" in tables.given[fault.table]
 
 
 def can_examine_rest(tables: Tables, findings: Findings) -> bool:
@@ -41,6 +44,8 @@ def without_bad_rows(tables: Tables, findings: Findings) -> Tables:
             by_item[""].append(fault)
         elif "item" in frame:
             by_item[str(frame.at[row, "item"])].append(fault)
+        elif table == "bom":
+            by_item[str(frame.at[row, "component"])].append(fault)
         elif table in _OF_SUPPLIERS:
             for supplier in _suppliers_of(tables, table, row) or [""]:
                 by_supplier[supplier].append(fault)
@@ -52,16 +57,43 @@ def without_bad_rows(tables: Tables, findings: Findings) -> Tables:
     for supplier, items in _items_of(tables, by_supplier).items():
         for item in items or [""]:
             by_item[item] += by_supplier[supplier]
+    if tables.has_rows("bom"):
+        _follow_components(tables, by_item, findings)
     frames = {}
     for name, frame in tables.given.items():
         dropped = frame.index.isin(rows[name])
         if "item" in frame:
             dropped |= frame["item"].isin(list(by_item)).to_numpy()
+        elif name == "bom":  # a skipped component's sound rows stay, so that its parent still counts as made
+            dropped |= frame["parent"].isin(list(by_item)).to_numpy()
         elif "supplier" in frame:
             dropped |= frame["supplier"].isin(list(by_supplier)).to_numpy()
         frames[name] = frame[~dropped] if dropped.any() else frame
     skipped = {item: tuple(findings.located(dict.fromkeys(faults))) for item, faults in sorted(by_item.items())}
     return replace(tables, given=frames, skipped=skipped)
+
+
+def _follow_components(tables: Tables, by_item: dict[str, list[Fault]], findings: Findings) -> None:
+    """Without a made item, the demand for all that goes into it is too low."""
+    offers, bom = tables["offers"], tables["bom"]
+    today = pd.Timestamp(tables.settings.as_of)
+    bought = offers["item"][(offers["site"] == "") & ~(offers["valid_to"] < today)]
+    bom = bom[~bom["parent"].isin(bought)]
+    bad = {fault.row: fault for fault in findings.faults if fault.table == "bom"}
+    is_bad = bom.index.isin(list(bad))
+    bare = bom["parent"][bom["parent"].isin(tables["items"]["item"]) & ~bom["parent"].isin(bom["parent"][~is_bad])]
+    for row, parent in bare.items():  # it would pass for an item that lacks an offer
+        by_item[parent].append(bad[cast(int, row)])
+    components = defaultdict(list)
+    for parent, component in bom.loc[~is_bad & ~(bom["valid_to"] < today), ["parent", "component"]].to_numpy():
+        components[parent].append(component)
+    queue = [(item, item) for item in sorted(by_item)]
+    for parent, cause in queue:
+        for component in components[parent]:
+            if component not in by_item:
+                fault = by_item[cause][0]
+                by_item[component].append(replace(fault, message=f"{fault.message}; this item goes into {cause}"))
+                queue.append((component, cause))
 
 
 def _suppliers_of(tables: Tables, table: str, row: int) -> list[str]:

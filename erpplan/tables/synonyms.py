@@ -11,6 +11,7 @@ TABLE_SYNONYMS: Mapping[str, str] = {
     "demand": "demands, requirements",
     "open_orders": "open order, open purchase orders, open pos, on order",
     "holding_costs": "holding cost",
+    "bom": "boms, bill of material, bill of materials, bills of material, bills of materials, product structure",
     "rebates": "rebate",
     "rates": "exchange rates, fx rates",
     "holidays": "holiday",
@@ -52,6 +53,10 @@ COLUMN_SYNONYMS: Mapping[str, str] = {
     "max order quantity, maximum order quantity, size maximum",
     "multiple": "order multiple, size multiple",
     "lead_days": "lead time, lead time days, lead time in days",
+    "make_days": "make time, days to manufacture, manufacturing lead time, production lead time, production days",
+    "parent": _coded("parent", "parent item", "parent part", "assembly", "product assembly"),
+    "component": _coded("component", "component item", "component part", "child", "child item", "child part"),
+    "scrap": "scrap rate, scrap share",
     "valid_from": "effective from, effective start, from date, start date",
     "valid_to": "valid until, effective to, effective end, to date, end date",
     "due_date": "due, date, delivery date",
@@ -64,6 +69,7 @@ COLUMN_SYNONYMS: Mapping[str, str] = {
     "open_orders.due_date": "eta, expected date, receipt date",
     "open_orders.quantity": "open qty, open quantity",
     "open_orders.reference": "po, po no, po number, purchase order",
+    "bom.quantity": "qty per, quantity per, qty per assembly, quantity per assembly, per assembly qty",
     "rates.rate": "exchange rate, fx rate",
     "holidays.holiday": "date, day",
     "operations.due": "due date",
@@ -79,5 +85,6 @@ NEAR_MISSES: Mapping[str, str] = {
     "min_qty": "min, minimum",
     "max_qty": "max, maximum",
     "lead_days": "lead, delivery time",
+    "scrap": "scrap percent, scrap pct, scrap factor, waste, yield",
 }
 """Too uncertain to read, but worth a warning."""

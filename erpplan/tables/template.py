@@ -11,10 +11,15 @@ from erpplan.tables.tables import Tables
 from erpplan.tables.validation import validate
 
 _ITEM, _SUPPLIER, _CUT, _FIT = "EXAMPLE-BOLT", "EXAMPLE-SUPPLIER", "EXAMPLE-CUT", "EXAMPLE-FIT"
+_ASSEMBLY = "EXAMPLE-BRACKET"
 
 
 def template_tables(names: Collection[str], with_examples: Collection[str], today: date) -> Tables:
     examples = _examples(today)
+    if "bom" in with_examples:
+        order = {"due_date": today + timedelta(35), "quantity": 25, "reference": "SO-1003"}
+        examples["items"].append({"item": _ASSEMBLY, "name": "Bracket", "unit": "piece", "make_days": 2})
+        examples["demand"].append({"item": _ASSEMBLY, **order})
     raw = {name: pd.DataFrame(columns=TABLES[name].column_names) for name in TABLES if name in names}
     return validate(raw | {name: pd.DataFrame(examples[name]) for name in raw if name in with_examples})
 
@@ -31,7 +36,7 @@ def template_notes(names: Collection[str]) -> pd.DataFrame:
 
 
 def _examples(today: date) -> Mapping[str, list[dict[str, object]]]:
-    """A row that is left in by mistake concerns only the example item, or lies in the past."""
+    """A row that is left in by mistake concerns only the example items, or lies in the past."""
 
     def day(number: int) -> date:
         return today + timedelta(number)
@@ -48,6 +53,7 @@ def _examples(today: date) -> Mapping[str, list[dict[str, object]]]:
         ],
         "open_orders": [{"item": _ITEM, "due_date": day(5), "quantity": 100, "reference": "PO-77"}],
         "holding_costs": [{"item": _ITEM, "holding_cost": 0.0005, "valid_from": day(60), "valid_to": day(90)}],
+        "bom": [{"parent": _ASSEMBLY, "component": _ITEM, "quantity": 4, "scrap": 0.02}],
         "suppliers": [{"supplier": _SUPPLIER, "name": "Fasteners Ltd"}],
         "offers": [{**offer, "unit_price": 0.45}, {**offer, "unit_price": 0.39, "min_qty": 500}],
         "rebates": [{"supplier": _SUPPLIER, "threshold": 5000, "rate": 0.02}],

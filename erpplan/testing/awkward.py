@@ -34,7 +34,7 @@ NUMBERS = (0.1, 5.1, 0.000001, 1234.567, 123456789.125, 1000)
 
 
 def awkward_frames() -> Frames:
-    """A case that can be planned, in which every item is bought."""
+    """A case that can be planned, in which every item of `NAMES` is bought."""
     case = Draft(horizon_days=14)
     case.add("suppliers", supplier="0042", name="Søn & Co, Ltd.", order_cost=0)
     case.add("suppliers", supplier="=S", name="")
@@ -45,6 +45,9 @@ def awkward_frames() -> Frames:
         case.add("demand", item=name, due_date=day(2 + number % 5), quantity=5.1, reference=name)
     for _ in range(2):
         case.add("stock", item="007", quantity=-2.5)
+    case.add("items", item="0070", make_days=3)
+    case.add("bom", parent="0070", component="007", quantity=0.1, scrap=0.015, valid_to="9999-12-31")
+    case.add("bom", parent="0070", component="NA", quantity=2)
     case.add("bids", bid="B1", supplier="0042", item="NA", price=0, delivery="2027-03-28T02:30:15")
     return case.frames()
 

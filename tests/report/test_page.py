@@ -15,6 +15,7 @@ from erpplan.planning.reading import case_from
 from erpplan.planning.request import Request
 from erpplan.registry import installed
 from erpplan.solving.progress import Progress
+from tests.support.bills import BIKES
 from tests.support.browser import CHROMIUM, chromium, opened
 from tests.support.cases import day, frames
 
@@ -224,3 +225,16 @@ def test_print_opens_all_of_todays_orders(report):
         assert page.locator("#today .line").count() < len(NAMES)
         page.evaluate("dispatchEvent(new Event('beforeprint'))")
         assert page.locator("#today .line:visible").count() == len(NAMES)
+
+
+def test_make_orders_are_listed_and_a_made_items_stock_counts_them(report):
+    result = plan(frames(BIKES, stock="item,quantity\nBIKE,4"))
+    with report(result) as page:
+        assert opened_texts(page, "#making", ".entry p") == ["Covers 12 for SO-1 (BIKE).", "Covers 6 for SO-1 (BIKE)."]
+        page.locator("#making .entry .link").last.click()
+        drawn = page.evaluate(DATASETS, "#item-dialog")
+        assert drawn["Projected stock"] == [4] * 10 + [0] * 18
+        assert (drawn["Made"][10], drawn["Demand"][10]) == (6, -10)
+        page.keyboard.press("Escape")
+        page.fill("#orders input", "so-1")
+        assert len(opened_texts(page, "#orders", ".reason")) == len(result.lines) == 3

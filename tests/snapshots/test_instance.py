@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from erpplan import AccessError, InputError
 from erpplan.tables import TABLES, instance, instance_reading, instance_text, read_instance, validate
-from tests.support.snapshots import EVERY_TABLE, cells, every_table, read, write
+from tests.support.snapshots import EVERY_TABLE, cells, every_table, read, version_1_tables, write
 
 FROZEN = Path(__file__).with_name("version_1.json")
 SCHEMA = Path(__file__).parents[2] / "schemas/instance.schema.json"
@@ -36,8 +36,8 @@ def test_every_table_survives_and_fits_the_schema(path):
 
 
 def test_a_version_1_file_is_read_and_written_as_it_always_was():
-    assert cells(read(FROZEN)) == cells(every_table())
-    assert instance_text(every_table()) == FROZEN.read_text(encoding="utf-8")
+    assert cells(read(FROZEN)) == cells(version_1_tables())
+    assert instance_text(version_1_tables()) == FROZEN.read_text(encoding="utf-8")
 
 
 def test_the_text_does_not_depend_on_the_order_of_tables_or_rows():

@@ -19,9 +19,10 @@ from erpplan.registry import installed
 from erpplan.solving.progress import Progress
 from erpplan.tables import SourceMapping, validate
 from erpplan_modeldb.address import Address
-from erpplan_modeldb.schema import METADATA
+from erpplan_modeldb.schema import METADATA, MIGRATIONS
 from tests.support.budgets import office
-from tests.support.snapshots import cells, every_table, read, write
+from tests.support.cases import frames
+from tests.support.snapshots import cells, every_table, read, version_1_tables, write
 from tests.support.sql import connected, execute, query, table_names
 
 
@@ -71,13 +72,33 @@ def test_a_version_1_store_is_still_read_and_added_to(tmp_path):
     with closing(sqlite3.connect(tmp_path / "old.db")) as connection:
         connection.executescript(Path(__file__).with_name("version_1.sql").read_text(encoding="utf-8"))
     store = f"modeldb+sqlite:///{tmp_path / 'old.db'}"
-    add(store, "new")
-    assert cells(read(f"{store}?snapshot=everything")) == cells(every_table())
+    write(f"{store}?snapshot=new", every_table())
+    assert cells(read(f"{store}?snapshot=everything")) == cells(version_1_tables())
+    assert cells(read(store)) == cells(every_table())
     assert list(zip(listed(store), listed(store, "plans"), strict=True)) == [
         ("everything", 0),
         ("office", 1),
         ("new", 0),
     ]
+
+
+def test_reading_a_version_1_store_brings_it_up_to_date_and_keeps_its_rows(url, store):
+    script = MIGRATIONS.folder / f"0001_first.{url.partition(':')[0]}.sql"
+    execute(
+        url,
+        *script.read_text(encoding="utf-8").strip().removesuffix(";").split(";\n\n"),
+        "create table modeldb_version (version_num varchar(32) primary key)",
+        "insert into modeldb_version values ('0001')",
+        "insert into modeldb_snapshots values (1, 'old', '2027-01-04 00:00:00', '2027-01-04')",
+        "insert into modeldb_contents values (1, 'items', 1)",
+        "insert into modeldb_item_ids values (1, 'A')",
+        "insert into modeldb_items (snapshot_id, row_number, item, volume, site) values (1, 1, 'A', 2.5, '')",
+    )
+    assert cells(read(store)) == cells(validate(frames({"items": "item,volume\nA,2.5"})))
+    assert query(url, "select version_num from modeldb_version") == [("0002",)]
+    write(store, every_table())
+    with pytest.raises(sa.exc.DBAPIError, match="never changed"):
+        execute(url, "update modeldb_bom set quantity = 1")
 
 
 def test_the_latest_is_read_unless_one_is_named_and_none_is_replaced(store):

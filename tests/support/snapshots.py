@@ -6,7 +6,7 @@ from erpplan.registry import installed
 from erpplan.tables import SourceMapping, validate
 from tests.support.cases import frames
 
-EVERY_TABLE = {
+VERSION_1_TABLES = {
     "settings": "name,value\nas_of,2027-01-04\ncurrency,EUR\nlate_cost,",
     "items": 'item,name,holding_cost,site\n007,"Écrou ""M6"", l\'été\\n 日本",0.0000001,\n'
     "7,,,\nNA,=1+1,0,\nNA,null,2,Köln",
@@ -31,6 +31,17 @@ EVERY_TABLE = {
     "produces": "operation,item,quantity,delay\n010,7,1,0.5",
     "bids": "bid,supplier,item,price,delivery,operation\nB,01,007,19.99,2027-01-04T00:00:00,10\nb,01,7,0,2027-02-01,",
 }
+"""What the frozen samples of the first formats hold."""
+EVERY_TABLE = {
+    **VERSION_1_TABLES,
+    "items": 'item,name,holding_cost,site,make_days\n007,"Écrou ""M6"", l\'été\\n 日本",0.0000001,,\n'
+    "7,,,,0\nNA,=1+1,0,,12\nNA,null,2,Köln,",
+    "bom": "parent,component,quantity,scrap,valid_from,valid_to\nNA,007,0.1,0.015,,9999-12-31\nNA,7,2,,2027-01-06,",
+}
+
+
+def version_1_tables():
+    return validate(frames(VERSION_1_TABLES))
 
 
 def every_table(**tables):

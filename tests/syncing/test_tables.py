@@ -69,6 +69,18 @@ def test_only_rows_that_differ_are_touched(nights_anywhere):
     assert query(nights.url, "select erpplan_row from demand order by 1") == [(1,), (2,), (5,)]
 
 
+def test_a_target_made_before_bills_of_material_gains_their_column_and_table(nights_anywhere):
+    nights = nights_anywhere
+    copy(nights.source(items="item\nA\nB\nC"), nights.url)
+    execute(nights.url, "alter table items drop column make_days")
+    source = nights.source(items="item,make_days\nA,\nB,\nC,3", bom="parent,component,quantity\nC,A,2")
+    expected = {"items": RowCounts(changed=1, unchanged=2), "bom": RowCounts(added=1)}
+    assert differing(copy(source, nights.url, dry_run=True)) == expected
+    assert len(query(nights.url, "select * from items")[0]) == len(TABLES["items"].columns)
+    assert differing(copy(source, nights.url)) == expected
+    assert_same(source, nights.url)
+
+
 def test_holding_costs_keep_their_order_since_the_last_row_holds(nights):
     for rows in ("A,1\nA,2\nA,3", "A,1\nA,3\nA,2"):
         copy(source := nights.source(holding_costs=f"item,holding_cost\n{rows}"), nights.url)

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from erpplan.arrays import Floats, Ints, sum_by
+from erpplan.arrays import Bools, Floats, Ints, sum_by
 from erpplan.errors import InputError
 from erpplan.problems.market.build import Catalogue, floats, holding_cost, lowest_price, numbers_of
 from erpplan.problems.market.check import TOLERANCE
 from erpplan.problems.market.model import Market
+from erpplan.problems.replenishment.making.site import Making
 from erpplan.problems.replenishment.model import Items, Replenishment
 from erpplan.tables import Tables
 
@@ -22,10 +23,13 @@ class Flows:
 
     opening: Floats
     demand: pd.DataFrame
+    """With the demand of lots for their components, and then with each row's `node` in the explosion."""
     supply: pd.DataFrame
     """Open orders and orders that count as supply, with `due` beside the `day` on which they are planned."""
     capacity: Floats
     """By day, as the storage table gives it."""
+    making: Making | None
+    """None without a bill of material."""
 
 
 def build_replenishment(tables: Tables, catalogue: Catalogue, committed: pd.DataFrame) -> tuple[Replenishment, Flows]:
@@ -36,19 +40,26 @@ def build_replenishment(tables: Tables, catalogue: Catalogue, committed: pd.Data
     stock = tables["stock"].sort_values("quantity")
     opening = sum_by(numbers_of(stock["item"], market.item_names), floats(stock["quantity"]), count)
     demand_rows = _dated(tables["demand"], market)
-    demand = _by_day(demand_rows, count, days)
     supply = _dated(_on_order(tables, committed, market), market)
+    making = Making(tables, catalogue, opening, demand_rows, supply) if tables.has_rows("bom") else None
+    is_made, safety_stock = making.is_made if making else np.zeros(count, bool), floats(rows["safety_stock"])
+    demand_rows = making.with_dependent(demand_rows) if making else demand_rows
+    demand = _by_day(demand_rows, count, days)
+    if making:
+        demand[is_made] = -making.net_by_day()[is_made]
     without_supply = opening[:, None] - np.cumsum(demand, axis=1)
-    supply = _expedited(supply, without_supply, demand, settings.expedite_days)
+    supply = _expedited(supply, without_supply, demand, settings.expedite_days, ~is_made)
     projected = np.round(without_supply + np.cumsum(_by_day(supply, count, days), axis=1), 9)
+    # A made item is never short, so its sums' residue must not say that it is.
+    projected[is_made] = np.maximum(projected[is_made], safety_stock[is_made, None])
     weight = floats(rows["priority"])
     if settings.shortage_measure == "value":
         weight *= np.nan_to_num(lowest_price(market, positive=True), posinf=1)
     items = Items(
         projected=projected,
-        demand=demand,
+        demand=np.maximum(demand, 0, out=demand),
         holding_cost=_holding_by_day(tables, catalogue),
-        safety_stock=floats(rows["safety_stock"]),
+        safety_stock=safety_stock,
         safety_from=np.minimum(_cheapest_delivery(market), settings.safety_grace_days),
         volume=floats(rows["volume"]),
         weight=weight,
@@ -56,7 +67,7 @@ def build_replenishment(tables: Tables, catalogue: Catalogue, committed: pd.Data
     capacity = _capacity(tables, market)
     unavoidable = Replenishment(market, items, capacity).storage_use(projected)
     problem = Replenishment(market, items, np.maximum(capacity, unavoidable))
-    return problem, Flows(opening, demand_rows, supply, capacity)
+    return problem, Flows(opening, demand_rows, supply, capacity, making)
 
 
 def _on_order(tables: Tables, committed: pd.DataFrame, market: Market) -> pd.DataFrame:
@@ -78,7 +89,9 @@ def _by_day(rows: pd.DataFrame, count: int, days: int) -> Floats:
     return sum_by(cell, floats(inside["quantity"]), count * days).reshape(count, days)
 
 
-def _expedited(supply: pd.DataFrame, without_supply: Floats, demand: Floats, reach: int) -> pd.DataFrame:
+def _expedited(
+    supply: pd.DataFrame, without_supply: Floats, demand: Floats, reach: int, is_bought: Bools
+) -> pd.DataFrame:
     """Pull orders forward, the nearest first, to the day on which a shortage that they lessen starts or deepens."""
     if not reach or supply.empty:
         return supply
@@ -86,7 +99,7 @@ def _expedited(supply: pd.DataFrame, without_supply: Floats, demand: Floats, rea
     quantity, count, days = floats(supply["quantity"]), *demand.shape
     stock = without_supply + np.cumsum(_by_day(supply, count, days), axis=1)
     deepens = (demand > 0) | (np.arange(days) == 0)
-    for row in np.flatnonzero(stock.min(axis=1)[number] < -TOLERANCE):
+    for row in np.flatnonzero((is_bought & (stock.min(axis=1) < -TOLERANCE))[number]):
         item, first = number[row], max(0, day[row] - reach)
         short = np.flatnonzero((stock[item, first : day[row]] < -TOLERANCE) & deepens[item, first : day[row]])
         if len(short):

@@ -12,6 +12,7 @@ from erpplan.problems.market.calendar import NEVER
 from erpplan.problems.market.check import TOLERANCE
 from erpplan.problems.market.model import Purchases
 from erpplan.problems.replenishment.build import Flows
+from erpplan.problems.replenishment.making.exceptions import lot_exceptions
 from erpplan.problems.replenishment.model import Replenishment
 
 NO_ITEM = -1
@@ -22,6 +23,8 @@ Found = tuple[str, int, int, float, str]
 def find_exceptions(problem: Replenishment, flows: Flows, purchases: Purchases) -> pd.DataFrame:
     finder = _Finder(problem, flows, problem.stock(purchases))
     found = [*finder.gaps(), *finder.orders(), *finder.beyond_horizon(), *finder.opening()]
+    if flows.making:
+        found += lot_exceptions(flows.making, problem.market.calendar.as_of)
     kind, item, day, quantity, message = map(list, zip(*found, strict=True)) if found else ([],) * 5
     return rows(
         EXCEPTION_COLUMNS,

@@ -1,11 +1,13 @@
 """The host's side of the replenishment problem."""
 
 from contextlib import suppress
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from erpplan.errors import InfeasiblePlanError
+from erpplan.orders.rows import MAKE_ORDER_COLUMNS, empty_rows
 from erpplan.problems.kinds import Kind
 from erpplan.problems.market.build import build_catalogue
 from erpplan.problems.market.check import checked_lines
@@ -13,6 +15,8 @@ from erpplan.problems.market.lines import order_lines, purchases_of
 from erpplan.problems.market.model import Purchases
 from erpplan.problems.replenishment.build import build_replenishment
 from erpplan.problems.replenishment.exceptions import find_exceptions
+from erpplan.problems.replenishment.making.exceptions import lapsed_offers
+from erpplan.problems.replenishment.making.flattening import flattened
 from erpplan.problems.replenishment.model import Replenishment
 from erpplan.problems.replenishment.tiny import tiny_case
 from erpplan.tables import Tables
@@ -23,9 +27,11 @@ class ReplenishmentKind(Kind[Replenishment, Purchases]):
         super().__init__(tables, committed)
         self.catalogue = build_catalogue(tables, committed)
         self.problem, self.flows = build_replenishment(tables, self.catalogue, committed)
-        self.warnings = self.catalogue.warnings
+        making = self.flows.making
+        self.warnings = [*self.catalogue.warnings, *(lapsed_offers(making, self.problem.market) if making else ())]
         for name, rows in (("demand", self.flows.demand), ("open_orders", self.flows.supply)):
-            self.left_out[name] = int((rows["day"] >= self.problem.days).sum())
+            days = making.first_days(rows) if making else rows["day"].to_numpy()
+            self.left_out[name] = int((days >= self.problem.days).sum())
 
     @classmethod
     def prepare(cls) -> None:
@@ -37,6 +43,21 @@ class ReplenishmentKind(Kind[Replenishment, Purchases]):
 
     def lines(self, decisions: Purchases) -> pd.DataFrame:
         return order_lines(self.catalogue, checked_lines(self.problem.market, decisions))
+
+    @cached_property
+    def make_orders(self) -> pd.DataFrame:
+        """The lots that start inside the horizon, soonest first."""
+        from erpplan.explaining.making import make_orders
+
+        if self.flows.making is None:
+            return empty_rows(MAKE_ORDER_COLUMNS)
+        return make_orders(self.flows.making, self.problem.market)
+
+    def extra_tables(self) -> dict[str, pd.DataFrame]:
+        return {"make_orders": self.make_orders} if "bom" in self.tables.given else {}
+
+    def solver_tables(self) -> Tables:
+        return flattened(self.tables, self.problem.market, self.flows.making) if self.flows.making else self.tables
 
     def exceptions(self, decisions: Purchases) -> pd.DataFrame:
         return find_exceptions(self.problem, self.flows, checked_lines(self.problem.market, decisions))

@@ -1,9 +1,9 @@
 // Each item's projected stock, with its exceptions and lines.
 
 class Stock {
-  constructor({ days, items, demand, supply }) {
-    Object.assign(this, { days, items, flows: { demand, supply } });
-    this.ends = { demand: runningSum(items.demand), supply: runningSum(items.supply) };
+  constructor({ days, items, demand, supply, made }) {
+    Object.assign(this, { days, items, flows: { demand, supply, made } });
+    this.ends = { demand: runningSum(items.demand), supply: runningSum(items.supply), made: runningSum(items.made) };
     this.rowsByItem = grouped(rowsOf(items), (row) => items.item[row]);
   }
 
@@ -29,15 +29,18 @@ class Stock {
   }
 
   datasets(row, lines) {
-    const [demand, supply, bought] = [
+    const [demand, supply, made, bought] = [
       this.byDay("demand", row),
       this.byDay("supply", row),
+      this.byDay("made", row),
       new Array(this.days).fill(0),
     ];
     for (const line of lines)
       bought[(plan.lines.delivery_date[line] - plan.asOf) / DAY] += plan.lines.stock_quantity[line];
     let level = this.items.opening[row];
-    const stock = demand.map((leaving, day) => Number((level += supply[day] + bought[day] - leaving).toFixed(6)));
+    const stock = demand.map((leaving, day) =>
+      Number((level += supply[day] + made[day] + bought[day] - leaving).toFixed(6)),
+    );
     const safety = this.items.safety[row];
     const fill = { target: "origin", above: COLOUR.pale, below: `${COLOUR.bad}44` };
     const bars = (label, sums, colour, sign = 1) => {
@@ -61,6 +64,7 @@ class Stock {
           { borderDash: [5, 4] },
         ),
       bars("Planned deliveries", bought, COLOUR.good),
+      bars("Made", made, COLOUR.good),
       bars("On order", supply, COLOUR.other),
       bars("Demand", demand, COLOUR.grey, -1),
     ].filter(Boolean);

@@ -1,0 +1,1 @@
+"""Bills of material: what is made, and the demand for components that follows from it."""
