@@ -82,7 +82,10 @@ class SolveContext:
 
     @property
     def tables(self) -> Tables:
-        """The site's validated tables; approved and released orders still to come are among the open orders."""
+        """The site's validated tables; approved and released orders still to come are among the open orders.
+
+        A bill of material is already exploded into the demand.
+        """
         from erpplan.solving.tabular import tables_of
 
         return tables_of(self._kind())

@@ -1,4 +1,4 @@
-"""Loads AdventureWorks' purchasing tables into SQLite or PostgreSQL: `python load.py FOLDER URL`."""
+"""Loads AdventureWorks' purchasing and product tables into SQLite or PostgreSQL: `python load.py FOLDER URL`."""
 
 import csv
 import sys
@@ -8,9 +8,14 @@ from pathlib import Path
 
 import sqlalchemy as sa
 
-# The files have no header row. These are their leading columns, as far as the mapping reads them.
+# The files have no header row. These are their leading columns, as far as the mappings read them.
 COLUMNS = {
-    "Product": "ProductID:int Name ProductNumber MakeFlag:int FinishedGoodsFlag:int Color SafetyStockLevel:int",
+    "BillOfMaterials": "BillOfMaterialsID:int ProductAssemblyID:int ComponentID:int StartDate:time EndDate:time"
+    " UnitMeasureCode BOMLevel:int PerAssemblyQty:money",
+    "Product": "ProductID:int Name ProductNumber MakeFlag:int FinishedGoodsFlag:int Color SafetyStockLevel:int"
+    " ReorderPoint:int StandardCost:money ListPrice:money Size SizeUnitMeasureCode WeightUnitMeasureCode Weight"
+    " DaysToManufacture:int ProductLine Class Style ProductSubcategoryID:int ProductModelID:int SellStartDate:time"
+    " SellEndDate:time",
     "ProductInventory": "ProductID:int LocationID:int Shelf Bin:int Quantity:int",
     "ProductVendor": "ProductID:int BusinessEntityID:int AverageLeadTime:int StandardPrice:money LastReceiptCost:money"
     " LastReceiptDate:time MinOrderQty:int MaxOrderQty:int OnOrderQty:int UnitMeasureCode",

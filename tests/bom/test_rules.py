@@ -173,9 +173,8 @@ def test_skipping_a_made_item_skips_all_that_goes_into_it(tmp_path, tables, skip
     more = {"items": "\nBELL,,", "offers": "\nBELL,S,1", "bom": "\nBIKE,BELL,1"}
     source = frames({name: text + more.get(name, "") for name, text in BIKES.items()}, **tables)
     request = Request(solver="mrp", skip_bad_rows=True)
-    result = run_job(
-        installed(), Job(Location.of(write_folder(tmp_path, source)), request, SourceMapping()), Progress()
-    )
+    job = Job(Location.of(write_folder(tmp_path, source)), request, SourceMapping())
+    result = run_job(installed(), job, Progress())
     assert {(kind, item) for kind, item, *_ in exceptions(result)} == {("bad_row", item) for item in skipped}
     assert set(result.lines["item"]) == still_bought
     assert ("BIKE", 10, 8, 10) in made(result)

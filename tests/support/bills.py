@@ -1,10 +1,13 @@
 """A bicycle of two wheels, with a bolt that is used on both levels. Day 0 is Monday 2027-01-04."""
 
+from pathlib import Path
+
 import pandas as pd
 
 import erpplan
 from tests.support.cases import day, frames
 
+EXPLOSION_QUERY = Path(__file__).with_name("explosion.sql").read_text(encoding="utf-8")
 DEMAND = "item,due_date,quantity,reference\n"
 BIKES = {
     "settings": "name,value\nas_of,2027-01-04\nperiod,day\nhorizon_days,28\nworking_days,all",
@@ -37,3 +40,10 @@ def bought(result):
 
 def exceptions(result):
     return listed(result.exceptions, "kind", "item", "date", "quantity")
+
+
+def component_demand(kind):
+    """By item and day."""
+    item, days, quantity, _ = kind.flows.making.explosion.dependent
+    keys = zip(kind.problem.market.item_names[item], days.tolist(), strict=True)
+    return dict(zip(keys, quantity.tolist(), strict=True))
