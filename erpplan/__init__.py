@@ -23,7 +23,7 @@ from erpplan.location import Location
 if TYPE_CHECKING:
     from erpplan.planning.api import plan
     from erpplan.planning.result import Result
-    from erpplan.problems.base import Cost, Evaluation, Problem
+    from erpplan.problems.base import Cost, Evaluation, Part, Problem
     from erpplan.solving.context import Outcome, SolveContext
     from erpplan.solving.solver import ALL_TERMS, Solver, SolverOptions
 
@@ -33,6 +33,7 @@ _LAZY = {
     "Result": "planning.result",
     "Cost": "problems.base",
     "Evaluation": "problems.base",
+    "Part": "problems.base",
     "Problem": "problems.base",
     "Outcome": "solving.context",
     "SolveContext": "solving.context",
@@ -54,6 +55,7 @@ __all__ = [
     "Location",
     "LockedError",
     "Outcome",
+    "Part",
     "Problem",
     "Result",
     "SolveContext",

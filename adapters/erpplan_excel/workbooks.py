@@ -18,6 +18,9 @@ _LINE_STYLES = {
     "unit_price": "money",
     "amount": "money",
 }
+_SITE_COLUMNS = [
+    "site", "status", "cost.total", "baseline.cost.total", "gap", "shortage", "below_safety", "orders", "error",
+]  # fmt: skip
 _EDITING = (
     "You may change this, or set a quantity to 0. `erpplan verify SOURCE THIS_FILE` then checks and prices the plan."
 )
@@ -33,6 +36,9 @@ def write_plan(path: Path, result: Result) -> None:
     if not result.make_orders.empty:
         book.add("make_orders", result.make_orders, {})
     facts = {**result.summary(), "as_of": result.as_of}
+    sites = facts.pop("sites")
+    if [each["site"] for each in sites] != [""]:
+        book.add("sites", pd.json_normalize(sites).reindex(columns=_SITE_COLUMNS), {})
     book.add("summary", pd.DataFrame(_flattened(facts), columns=["name", "value"], dtype=object), {"value": "any"})
     book.save(path)
 

@@ -111,7 +111,7 @@ class SqlStorage(OrderStorage):
         self, problem: str, sites: Collection[str], schedule: pd.DataFrame, exceptions: pd.DataFrame
     ) -> None:
         for table, frame in ((SCHEDULE, schedule), (EXCEPTIONS, exceptions)):
-            own: sa.ColumnElement[bool] = table.c.site.in_({*sites, *frame["site"].unique().tolist()})
+            own: sa.ColumnElement[bool] = table.c.site.in_(sites)
             if table is EXCEPTIONS:
                 # A bad row may name no site, and would then stay for ever.
                 own |= (table.c.kind == "bad_row") & (table.c.site == "")

@@ -2,15 +2,17 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from operator import itemgetter
 
 from erpplan.errors import InputError, SolverError
+from erpplan.planning.failures import failure_lines
 from erpplan.planning.planner import Planner
 from erpplan.planning.reading import Case
 from erpplan.planning.request import Request
 from erpplan.problems.base import Evaluation
 from erpplan.registry import Registry
 from erpplan.solving.clock import Clock
-from erpplan.solving.progress import Progress
+from erpplan.solving.progress import OnlyCompiling, Progress
 
 
 @dataclass(frozen=True)
@@ -32,30 +34,37 @@ class BenchRun:
         return None if self.evaluation is None or self.bound is None else self.evaluation.gap(self.bound)
 
 
-class _Recorder(Progress):
-    def __init__(self, shown: Progress) -> None:
-        self._shown = shown
-        self.clock = Clock()
-        self._start = self._site_best = 0.0
-        self._changes: list[tuple[float, float]] = []
+class _Recorder(OnlyCompiling):
+    """Of the run, or of one of its several sites."""
 
-    def compiling(self) -> None:
-        self._shown.compiling()
+    def __init__(self, shown: Progress) -> None:
+        super().__init__(shown)
+        self._clock: Clock | None = None
+        self._start = self._best = 0.0
+        self._changes: list[tuple[float, float]] = []
+        self._sites = [self]
+
+    @property
+    def interrupted(self) -> bool:
+        return any(site._clock and site._clock.interrupted.is_set() for site in self._sites)
+
+    def beside_others(self) -> Progress:
+        self._sites.append(site := _Recorder(self._shown))
+        return site
 
     def solving(self, start: Evaluation, clock: Clock) -> None:
-        self.clock, self._site_best = clock, start.objective
-        self._start += start.objective
+        self._clock, self._start, self._best = clock, start.objective, start.objective
         self._changes.append((clock.elapsed, 0.0))
 
     def improved(self, best: Evaluation, bound: float | None) -> None:
-        if best.objective != self._site_best:
-            self._changes.append((self.clock.elapsed, best.objective - self._site_best))
-            self._site_best = best.objective
+        if self._clock and best.objective != self._best:
+            self._changes.append((self._clock.elapsed, best.objective - self._best))
+            self._best = best.objective
 
     def trace(self) -> Iterator[tuple[float, float]]:
         """Summed over the sites; one that is still waiting counts with the plan that it will start from."""
-        objective = self._start
-        for seconds, change in self._changes:
+        objective = sum(site._start for site in self._sites)
+        for seconds, change in sorted((each for site in self._sites for each in site._changes), key=itemgetter(0)):
             objective += change
             yield seconds, objective
 
@@ -74,12 +83,13 @@ def run_all(
                 # Unrecorded, so that whoever comes first does not pay for loading the libraries.
                 warm.add((request.solver, cases[name].problem))
                 _run(registry, name, cases[name], replace(request, time_limit=0), recorder)
-            if not recorder.clock.interrupted.is_set():
+            if not recorder.interrupted:
                 recorder = _Recorder(progress)
                 run = _run(registry, name, cases[name], request, recorder)
+            interrupted = recorder.interrupted
         except KeyboardInterrupt:
-            recorder.clock.interrupted.set()
-        if recorder.clock.interrupted.is_set():
+            interrupted = True
+        if interrupted:
             progress.warn(f"interrupted after {number - 1} of {len(todo)} runs")
             return
         for note in run.notes:
@@ -92,6 +102,8 @@ def _run(registry: Registry, name: str, case: Case, request: Request, recorder: 
         result = Planner(registry, request, recorder).plan(case)
     except (InputError, SolverError) as error:
         return BenchRun(name, request.solver, request.seed, notes=(str(error),))
+    if result.failed_sites:
+        return BenchRun(name, request.solver, request.seed, notes=tuple(failure_lines(result.failed_sites)))
     trace = (*recorder.trace(), (result.seconds, result.objective))
     notes = tuple(text for text in result.warnings if text not in case.tables.warnings)
     return BenchRun(name, request.solver, request.seed, result.evaluation, result.bound, result.seconds, trace, notes)

@@ -3,6 +3,7 @@
 from erpplan.explaining.words import counted
 from erpplan.planning.job import Completed, Job
 from erpplan.planning.result import Result
+from erpplan.planning.warnings import site_list
 
 
 def summary_text(done: Completed, job: Job) -> str:
@@ -10,6 +11,7 @@ def summary_text(done: Completed, job: Job) -> str:
     facts, plan = result.summary(), result.evaluation
     rows = {
         "Plan": f"{result.problem} as of {result.as_of}, by {result.solver} in {result.seconds:.1f} s",
+        **_sites(result),
         "Orders": f"{facts['orders']:,} with {counted(facts['lines'], 'line')}",
         "Cost": f"{plan.cost.total:,.2f} {result.currency}".rstrip(),
         **{name.replace("_", " ").capitalize(): _figure(name, value) for name, value in plan.figures.items()},
@@ -24,6 +26,16 @@ def summary_text(done: Completed, job: Job) -> str:
     places = " and ".join(str(place) for place in (job.out, job.target) if place is not None)
     rows["Written"] = f"to {places}" if places else "nowhere; add --out DIR or --write TARGET"
     return "\n".join(f"{name:<12}{text}" for name, text in rows.items())
+
+
+def _sites(result: Result) -> dict[str, str]:
+    planned, failed = result._site_names, list(result.failed_sites)
+    if planned == [""] and not failed:
+        return {}
+    rows = {"Sites": f"{len(planned):,} planned: {site_list(planned)}"}
+    if failed:
+        rows["FAILED"] = f"{site_list(failed, most=len(failed))}; not in the figures below"
+    return rows
 
 
 def _saving(result: Result) -> str:

@@ -56,6 +56,9 @@ class JobConfig(_Section):
     iterations: int | None = Field(None, ge=1)
     seed: int = Field(0, ge=0, lt=2**31)
     workers: int | None = Field(None, ge=1)
+    sites: list[str] = []
+    seeds: int | None = Field(None, ge=1)
+    cluster: _Text | None = None
 
     timeout: float = Field(300, gt=0, le=86_400)
     retries: int = Field(4, ge=0)
@@ -66,7 +69,7 @@ class JobConfig(_Section):
     webhook: str | None = Field(None, repr=False)
     webhook_on: Literal["always", "trouble"] = "always"
 
-    @field_validator("source", "target", "mapping", "out", "metrics", "webhook")
+    @field_validator("source", "target", "mapping", "out", "metrics", "webhook", "cluster")
     @classmethod
     def _filled_in(cls, text: str, info: ValidationInfo) -> str:
         if info.context:

@@ -49,6 +49,8 @@ def _troubles(job: str, runs: Sequence[Run], max_age: timedelta) -> Iterator[str
         yield f"no run{of_job} is recorded"
     elif runs[0].status == "failed":
         yield f"the last run{of_job} failed: {runs[0].error}"
+    elif runs[0].error:
+        yield f"in the last run{of_job}, {runs[0].error}"
     elif (age := now() - runs[0].finished_at) > max_age:
         hour = timedelta(hours=1)
         yield f"the last run{of_job} is too old: {age / hour:.1f} hours, where {max_age / hour:g} are allowed"

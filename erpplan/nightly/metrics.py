@@ -16,6 +16,7 @@ _GAUGES = {
     "erpplan_duration_seconds": "How long the last run took.",
     "erpplan_attempts": "How often the last run tried.",
     "erpplan_fallback": "1 if the fallback solver made the plan.",
+    "erpplan_failed_sites": "Sites that got no plan, in a run that planned others.",
     "erpplan_orders": "Orders proposed.",
     "erpplan_cost": "The plan's cost, in the company's currency.",
     "erpplan_spend": "What the proposed orders would cost.",
@@ -49,6 +50,7 @@ def _samples(outcome: Outcome) -> Iterator[tuple[str, str, float | None]]:
     yield _LAST_SUCCESS, "", None if outcome.exit_status else ended
     yield "erpplan_success", "", int(not outcome.exit_status)
     yield "erpplan_fallback", "", int(bool(outcome.fallback))
+    yield "erpplan_failed_sites", "", len(facts["failed_sites"])
     yield "erpplan_duration_seconds", "", facts["seconds"]
     yield "erpplan_gap_ratio", "", facts["gap"]
     for name in ("exit_status", "attempts", "orders", "cost", "spend"):

@@ -3,7 +3,7 @@
 import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import fields, replace
 from datetime import timedelta
 from pathlib import Path
 
@@ -28,7 +28,7 @@ from erpplan.registry import Registry
 from erpplan.tables import SourceMapping
 from erpplan.tables.mapping import load_mapping
 
-_OF_REQUEST = {"problem", "settings", "time_limit", "iterations", "seed", "workers", "skip_bad_rows", "fall_back"}
+_OF_REQUEST = {field.name for field in fields(Request)} - {"solver", "options"}
 _MOST_ERROR_LINES = 50
 _WEBHOOK_RETRIES = 2
 
@@ -73,7 +73,8 @@ class Night:
             return self._failed(error)
         result = completed.result
         replaced = result.solver if result.solver != self._config.solver else ""
-        return Outcome(completed.run, 0, completed, self._attempts, fallback_of(completed.run) or replaced)
+        fallback = fallback_of(completed.run) or replaced
+        return Outcome(completed.run, completed.exit_status, completed, self._attempts, fallback)
 
     def _job(self, dry_run: bool) -> Job:
         config = self._config

@@ -37,7 +37,8 @@ class Outcome:
             f"{exceptions:,} exceptions",
         ]
         text = ", ".join(parts) + ("" if self.completed.changes is None else f"; {self.completed.changes}")
-        return text + (f"; the solver FAILED, and {self.fallback} took over" if self.fallback else "")
+        text += f"; the solver FAILED, and {self.fallback} took over" if self.fallback else ""
+        return f"{text}; but {run.error}" if run.error else text
 
     def facts(self) -> dict[str, Any]:
         run, changes = self.run, self.completed and self.completed.changes
@@ -48,6 +49,7 @@ class Outcome:
             "status": run.status,
             "exit_status": self.exit_status,
             "error": run.error or None,
+            "failed_sites": run.summary.get("failed_sites", []),
             "started_at": run.started_at.isoformat(timespec="seconds"),
             "seconds": round((run.finished_at - run.started_at).total_seconds(), 3),
             "attempts": self.attempts,

@@ -40,6 +40,7 @@ class Run:
     summary: Mapping[str, Any] = field(default_factory=dict, repr=False)
     """The content of plan.json."""
     error: str = ""
+    """Why it failed; in a run that is done, why some of its sites did."""
 
     @classmethod
     def failed(cls, job: str, started_at: datetime, error: BaseException | str, source: str = "") -> "Run":

@@ -1,7 +1,8 @@
 """Planning from a program."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -30,14 +31,19 @@ def plan(
     seed: int = 0,
     workers: int | None = None,
     mapping: str | os.PathLike[str] | None = None,
+    sites: Sequence[str] = (),
+    seeds: int | None = None,
+    cluster: str | None = None,
 ) -> Result:
     """Plan from DataFrames by table name, or from any source that the command reads. Nothing is written or printed.
 
     `solver` is an installed solver's name, or a `Solver` that need not be installed.
+    Where some of several sites fail, the result is that of the others, and `failed_sites` says why.
     """
     registry = installed() if isinstance(solver, str) else installed().with_solver(solver)
     name = solver if isinstance(solver, str) else solver.name
     request = Request(problem, name, options or {}, settings or {}, time_limit, iterations, seed, workers)
+    request = replace(request, sites=sites, seeds=seeds, cluster=cluster)
     if isinstance(source, Mapping):
         _check_frames(source, mapping)
     planner = Planner(registry, request, Progress())

@@ -1,19 +1,29 @@
 """Reads what a target's order book knows, as the planner needs it."""
 
+from collections.abc import Container
+from dataclasses import dataclass, field
+
 import pandas as pd
 
 from erpplan.location import Location
 from erpplan.orders import OrderBook, open_order_book
-from erpplan.orders.rows import SCHEDULE_COLUMNS
+from erpplan.orders.rows import COMMITTED_COLUMNS, EXCEPTION_COLUMNS, LINE_COLUMNS, SCHEDULE_COLUMNS, empty_rows
 from erpplan.orders.standing import Standing, Viewpoint
-from erpplan.planning.planner import History
 from erpplan.planning.reading import Case
-from erpplan.problems.kinds import kind_of
 from erpplan.tables import SourceMapping
 
 
-def sites_of(case: Case) -> list[str]:
-    return kind_of(case.problem).sites(case.tables)
+@dataclass(frozen=True)
+class History:
+    """What a target knows from earlier runs of the same problem."""
+
+    committed: pd.DataFrame = field(default_factory=lambda: empty_rows(COMMITTED_COLUMNS))
+    proposed: pd.DataFrame = field(default_factory=lambda: empty_rows(LINE_COLUMNS))
+    schedule: pd.DataFrame = field(default_factory=lambda: empty_rows(SCHEDULE_COLUMNS))
+    exceptions: pd.DataFrame = field(default_factory=lambda: empty_rows(EXCEPTION_COLUMNS))
+    """Raised by the orders' life cycle."""
+    taken_ids: Container[str] = ()
+    warnings: tuple[str, ...] = ()
 
 
 def read_standing(book: OrderBook, case: Case) -> Standing:
@@ -26,7 +36,7 @@ def read_standing(book: OrderBook, case: Case) -> Standing:
 
 
 def read_history(book: OrderBook, case: Case) -> tuple[Standing, History]:
-    storage, sites = book.storage, sites_of(case)
+    storage, sites = book.storage, case.sites
     with storage.reading():
         standing = read_standing(book, case)
         committed, proposed = standing.committed_lines(storage), standing.proposed_lines(storage)

@@ -1,6 +1,6 @@
 """A whole run with its I/O: what `erpplan plan` and `erpplan run` do."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, nullcontext
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -15,12 +15,13 @@ from erpplan.orders.runs import now
 from erpplan.orders.skipped import with_kept_lines
 from erpplan.orders.standing import Standing
 from erpplan.orders.status import COMMITTED
-from erpplan.planning.history import read_history, read_standing, sites_of
+from erpplan.planning.failures import failure_lines
+from erpplan.planning.history import History, read_history, read_standing
 from erpplan.planning.outputs import staged_outputs
-from erpplan.planning.planner import History, Planner
+from erpplan.planning.planner import Planner
 from erpplan.planning.reading import Case, read_case
 from erpplan.planning.request import Request
-from erpplan.planning.result import Result
+from erpplan.planning.result import Result, SitePlan
 from erpplan.registry import Registry
 from erpplan.solving.progress import Progress
 from erpplan.tables import SourceMapping
@@ -38,6 +39,11 @@ class Completed:
     """The last successful run of this job and problem."""
     changes: Changes | None = None
     """None unless the target keeps an order book."""
+
+    @property
+    def exit_status(self) -> int:
+        """That of the first site that failed."""
+        return next((error.exit_status for error in self.result.failed_sites.values()), 0)
 
 
 @dataclass(frozen=True)
@@ -87,6 +93,7 @@ class _Performance:
         self._registry, self._job, self._progress, self._started = registry, job, progress, now()
         # Made at once, so that an unknown solver or option is refused before anything is opened.
         self._planner = Planner(registry, job.request, progress)
+        self._last_try: tuple[Standing, Result] | None = None
 
     def without_book(self, write: Callable[..., object] | None) -> Completed:
         job, case = self._job, self._read()
@@ -144,14 +151,15 @@ class _Performance:
         self, planner: Planner, book: OrderBook, case: Case, previous: Run | None, outputs: ExitStack, *, lenient: bool
     ) -> Completed:
         standing, history = read_history(book, case)
-        result, sites = _plan(planner, case, history), sites_of(case)
+        result = _plan(planner, case, history, self._settled(standing))
+        self._last_try, sites = (standing, result), result._site_names
         done = Completed(result, self._run_of(case, result), previous, Changes.of(standing, result.lines, sites))
         if not self._stage(done, outputs):
             return done
         self._progress.stage(f"writing to {self._job.target}")
         with book.storage.writing():
             current = read_standing(book, case)
-            if not _still_good(result.lines, standing, current, lenient=lenient):
+            if _overtaken_sites(result.lines, standing, current, lenient=lenient).intersection(sites):
                 raise _OvertakenError
             changes, run = Changes.of(current, result.lines, sites), replace(done.run, finished_at=now())
             book.storage.add_runs([run])
@@ -160,6 +168,14 @@ class _Performance:
             schedule = result.schedule.assign(site=sites[0], run_id=run.run_id)
             book.storage.replace_outlook(case.problem, sites, schedule, result.exceptions.assign(run_id=run.run_id))
         return replace(done, run=run, changes=changes)
+
+    def _settled(self, standing: Standing) -> list[SitePlan]:
+        """The last try's plans of the sites at which no buyer has decided anything since."""
+        if self._last_try is None:
+            return []
+        before, result = self._last_try
+        overtaken = _overtaken_sites(result.lines, before, standing, lenient=False)
+        return [plan for plan in result._sites if plan.site not in overtaken]
 
     def _read(self) -> Case:
         job = self._job
@@ -191,23 +207,26 @@ class _Performance:
             orders=summary["orders"],
             row_counts=case.row_counts,
             summary=summary,
+            error="\n".join(failure_lines(result.failed_sites)),
         )
 
 
-def _plan(planner: Planner, case: Case, history: History) -> Result:
+def _plan(planner: Planner, case: Case, history: History, settled: Sequence[SitePlan]) -> Result:
     skipped = history.proposed["item"].isin(list(case.tables.skipped))
     if not skipped.any():
-        return planner.plan(case, history)
+        return planner.plan(case, history, settled)
     kept = history.proposed[skipped]
     committed = pd.concat([history.committed, kept.assign(is_supply=False, is_charged=True)], ignore_index=True)
-    result = planner.plan(case, replace(history, committed=committed, proposed=history.proposed[~skipped]))
+    result = planner.plan(case, replace(history, committed=committed, proposed=history.proposed[~skipped]), settled)
+    kept = kept[kept["site"].isin(result._site_names)]
     lines = with_kept_lines(result.lines, kept, case.problem, result.as_of, history.taken_ids)
     return replace(result, lines=lines, _earlier=history.proposed)
 
 
-def _still_good(lines: pd.DataFrame, before: Standing, current: Standing, *, lenient: bool) -> bool:
+def _overtaken_sites(lines: pd.DataFrame, before: Standing, current: Standing, *, lenient: bool) -> set[str]:
     """`lenient` lets pass the approval of an order that the plan holds unchanged: it might as well have come later."""
     planned = frozenset(lines["order_id"].unique())
     harmless = planned.intersection(current.ids(*COMMITTED)) if lenient else frozenset()
     moved = {order for order, _, _ in before.commitments ^ current.commitments} | (planned & current.taken_ids)
-    return moved <= harmless
+    sites = pd.concat([before.orders["site"], current.orders["site"]])
+    return set(sites[sites.index.isin(list(moved - harmless))])

@@ -37,6 +37,13 @@ class StoredPlan:
     def problem(self) -> str | None:
         return None if self.summary.get("problem") is None else str(self.summary["problem"])
 
+    @property
+    def sites(self) -> list[str]:
+        """Those that it says it has planned; none if it does not say."""
+        listed = self.summary.get("sites")
+        entries = [each for each in listed if isinstance(each, dict)] if isinstance(listed, list) else []
+        return [str(each.get("site", "")) for each in entries if each.get("status") != "failed"]
+
 
 _MONEY = ("unit_price", "amount")
 
@@ -54,6 +61,7 @@ _LINES = _table("order_lines", LINE_COLUMNS, "offer", "quantity", "delivery_date
 _SCHEDULE = _table("schedule", SCHEDULE_COLUMNS, "operation", "start", time="timestamp")
 _EXCEPTIONS = _table("exceptions", EXCEPTION_COLUMNS)
 _SUMMARY = _table("summary", {"name": "str", "value": "str"})
+_SITES = _table("sites", {"site": "str", "status": "str"})
 _TABLES = ((_LINES, LINE_COLUMNS), (_SCHEDULE, SCHEDULE_COLUMNS), (_EXCEPTIONS, EXCEPTION_COLUMNS))
 
 
@@ -90,10 +98,12 @@ def _summary(place: Path) -> dict[str, Any]:
         raise AccessError(f"there is no plan at {place}")
     if place.is_dir():
         return _summary_file(place / "plan.json")
-    raw = read_frames(
-        installed(), Location.of(place), [TableRequest("summary", "summary", headings=headings_of(_SUMMARY))]
-    )
-    return _summary_sheet(raw["summary"]) if "summary" in raw else {}
+    requests = [TableRequest(table.name, table.name, headings=headings_of(table)) for table in (_SUMMARY, _SITES)]
+    raw = read_frames(installed(), Location.of(place), requests)
+    summary = _summary_sheet(raw["summary"]) if "summary" in raw else {}
+    if "sites" in raw:
+        summary["sites"] = parse_table(_SITES, raw["sites"], Settings(), Findings()).to_dict("records")
+    return summary
 
 
 def _summary_file(path: Path) -> dict[str, Any]:

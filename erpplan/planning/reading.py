@@ -14,12 +14,16 @@ from erpplan.orders.rows import COMMITTED_COLUMNS, empty_rows
 from erpplan.planning.request import Request
 from erpplan.problems.kinds import PROBLEMS, choose_problem, kind_of
 from erpplan.registry import Adapter, Registry
-from erpplan.tables import TABLES, SourceMapping, TableRequest, Tables, validate
+from erpplan.tables import TABLES, SourceMapping, TableRequest, Tables
 from erpplan.tables.cells import as_text
 from erpplan.tables.findings import Findings
 from erpplan.tables.names import aligned, key_of, table_named
 from erpplan.tables.origin import marked, origin_of
 from erpplan.tables.setting_rows import read_settings
+from erpplan.tables.sites import at_each
+from erpplan.tables.validation import validate_case
+
+MOST_SITES_LISTED = 30
 
 
 @dataclass(frozen=True)
@@ -28,9 +32,17 @@ class Case:
 
     problem: str
     tables: Tables
+    sites: tuple[str, ...]
+    """Those to plan. The tables may hold others too."""
     references: frozenset[str] = frozenset()
     """Every reference in the source's open_orders, whatever the problem reads or skips: they release orders."""
     row_counts: Mapping[str, int] = field(default_factory=dict)
+    failed_sites: Mapping[str, InputError] = field(default_factory=dict)
+    """Those of `sites` that have bad rows."""
+
+    def only(self, sites: Collection[str]) -> "Case":
+        failed = {site: error for site, error in self.failed_sites.items() if site in sites}
+        return replace(self, sites=tuple(site for site in self.sites if site in sites), failed_sites=failed)
 
 
 def read_source(
@@ -97,12 +109,13 @@ def read_case(registry: Registry, location: Location, mapping: SourceMapping, re
 def case_from(raw: Mapping[str, pd.DataFrame], request: Request, solvable: Collection[str] = PROBLEMS) -> Case:
     problem = choose_problem(raw, request.problem, solvable)
     reading = PROBLEMS[problem]
-    tables = validate(
+    tables, site_faults = validate_case(
         {name: frame for name, frame in raw.items() if name in reading.tables or name not in TABLES},
-        settings=request.settings,
-        required=reading.required,
-        skip_bad_rows=request.skip_bad_rows,
-        examine=partial(_build, problem),
+        request.settings,
+        reading.required,
+        request.skip_bad_rows,
+        partial(_build, problem),
+        by_site=problem == "replenishment",
     )
     # Demand may run out on a quiet night, but a source with nothing to plan for is a failed export.
     if not tables.has_rows(_essential(problem)):
@@ -113,7 +126,22 @@ def case_from(raw: Mapping[str, pd.DataFrame], request: Request, solvable: Colle
             unread.append(f"column {table}.{column}")
     warnings = [f"the {problem} problem does not read the {what}" for what in unread]
     tables = replace(tables, warnings=(*tables.warnings, *warnings))
-    return Case(problem, tables, _references(raw), {name: len(frame) for name, frame in raw.items()})
+    counts = {name: len(frame) for name, frame in raw.items()}
+    failed = {site: InputError(faults) for site, faults in site_faults.items()}
+    case = Case(problem, tables, tuple(kind_of(problem).sites(tables)), _references(raw), counts, failed)
+    return _with_sites(case, request.sites) if request.sites else case
+
+
+def _with_sites(case: Case, chosen: Collection[str]) -> Case:
+    if unknown := [site for site in chosen if site not in case.sites]:
+        named = [repr(site) for site in case.sites[:MOST_SITES_LISTED]]
+        known = f"it has {', '.join(named)}{' and others' if len(named) < len(case.sites) else ''}"
+        if case.problem != "replenishment":
+            known = f"the {case.problem} problem is not planned by site"
+        elif case.sites == ("",):
+            known = "its rows name none"
+        raise InputError(Fault(f"the source has no site {site!r}; {known}") for site in unknown)
+    return case.only(set(chosen))
 
 
 def _essential(problem: str) -> str:
@@ -124,8 +152,8 @@ def _build(problem: str, tables: Tables) -> None:
     """Raises the faults that only building the problem shows, such as a cycle of operations."""
     if tables.has_rows(_essential(problem)):
         kind = kind_of(problem)
-        for site in kind.sites(tables):
-            kind(tables.for_site(site), empty_rows(COMMITTED_COLUMNS))
+        for _, own in at_each(tables, kind.sites(tables)):
+            kind(own, empty_rows(COMMITTED_COLUMNS))
 
 
 def _references(raw: Mapping[str, pd.DataFrame]) -> frozenset[str]:

@@ -2,12 +2,14 @@
 
 import math
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from erpplan.errors import InputError
+from erpplan.solving.task import SEEDS
 
 DEFAULT_TIME_LIMIT = 60.0
+LOCAL_CLUSTER = "local"
 
 
 @dataclass(frozen=True)
@@ -24,15 +26,21 @@ class Request:
     frontier: bool = False
     fall_back: bool = False
     """If the solver fails with no plan, let another take over."""
+    sites: Sequence[str] = ()
+    """None named means all."""
+    seeds: int | None = None
+    cluster: str | None = None
 
     def __post_init__(self) -> None:
         if self.time_limit is not None and not 0 <= self.time_limit < math.inf:
             raise InputError(f"the time limit must be 0 seconds or more, not {self.time_limit}")
-        for name, value, least in (("iterations", self.iterations, 1), ("workers", self.workers, 1)):
-            if value is not None and value < least:
-                raise InputError(f"{name} must be at least {least}, not {value}")
-        if not 0 <= self.seed < 2**31:
-            raise InputError(f"the seed must be from 0 to {2**31 - 1}, not {self.seed}")
+        for name, value in (("iterations", self.iterations), ("workers", self.workers), ("seeds", self.seeds)):
+            if value is not None and value < 1:
+                raise InputError(f"{name} must be at least 1, not {value}")
+        if not 0 <= self.seed < SEEDS:
+            raise InputError(f"the seed must be from 0 to {SEEDS - 1}, not {self.seed}")
+        if isinstance(self.sites, str):
+            raise InputError(f"sites must be a list of names, such as [{self.sites!r}]")
 
     @property
     def seconds(self) -> float:
@@ -42,6 +50,6 @@ class Request:
         return math.inf if self.iterations else DEFAULT_TIME_LIMIT
 
     @property
-    def worker_count(self) -> int:
+    def cores(self) -> int:
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
         return self.workers or cores or 1

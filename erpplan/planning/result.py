@@ -2,7 +2,7 @@
 
 import os
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, astuple, dataclass, field
 from datetime import date
 from pathlib import Path
@@ -10,8 +10,10 @@ from typing import Any
 
 import pandas as pd
 
+from erpplan.errors import ErpplanError
 from erpplan.explaining.reasons import Reasons
 from erpplan.orders.rows import MAKE_ORDER_COLUMNS, empty_rows
+from erpplan.planning.failures import reason_of
 from erpplan.problems.base import Cost, Evaluation
 from erpplan.problems.kinds import Kind
 
@@ -29,6 +31,8 @@ class SitePlan:
     found_by: str
     bound_by: str | None
     details: Mapping[str, Any]
+    seconds: float
+    warnings: tuple[str, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +53,8 @@ class Result:
     schedule: pd.DataFrame = field(repr=False)
     exceptions: pd.DataFrame = field(repr=False)
     warnings: tuple[str, ...]
+    failed_sites: Mapping[str, ErpplanError]
+    """Why each of them has no plan. All else here speaks of the other sites."""
     _sites: Sequence[SitePlan] = field(repr=False)
     _extra_tables: Mapping[str, pd.DataFrame] = field(repr=False, default_factory=dict)
     """Further output files by name, such as `frontier`."""
@@ -73,6 +79,10 @@ class Result:
         """The production that a bill of material implies; no rows without one."""
         return self._extra_tables.get("make_orders", empty_rows(MAKE_ORDER_COLUMNS))
 
+    @property
+    def _site_names(self) -> list[str]:
+        return [plan.site for plan in self._sites]
+
     def summary(self) -> dict[str, Any]:
         """The content of plan.json."""
         sites = self._sites
@@ -94,17 +104,57 @@ class Result:
             "lines": len(self.lines),
             "exceptions": dict(sorted(Counter(self.exceptions["kind"].tolist()).items())),
             "rows_beyond_horizon": dict(left_out),
-            "details": {name: value for site in sites for name, value in site.details.items()},
+            "details": dict(sites[0].details) if len(sites) == 1 else _details_of_group(sites),
             "warnings": list(self.warnings),
             "seed": self.seed,
             "seconds": round(self.seconds, 3),
+            "failed_sites": list(self.failed_sites),
+            "sites": sorted([*self._planned_figures(), *self._failed_figures()], key=lambda each: each["site"]),
         }
+
+    def _planned_figures(self) -> Iterator[dict[str, Any]]:
+        lines = self.lines.groupby("site")["order_id"].agg(["nunique", "size"]).reindex(self._site_names, fill_value=0)
+        exceptions: dict[str, dict[str, int]] = {}
+        for (site, kind), count in sorted(
+            Counter(zip(self.exceptions["site"].tolist(), self.exceptions["kind"].tolist(), strict=True)).items()
+        ):
+            exceptions.setdefault(site, {})[kind] = count
+        for plan, (orders, count) in zip(self._sites, lines.to_numpy().tolist(), strict=True):
+            yield {
+                "site": plan.site,
+                "status": status_of(plan.evaluation, plan.kind.tables.settings.gap, plan.bound),
+                **figures_of(plan.evaluation),
+                "bound": plan.bound,
+                "gap": None if plan.bound is None else plan.evaluation.gap(plan.bound),
+                "baseline": figures_of(plan.baseline),
+                "plan_found_by": plan.found_by,
+                "bound_found_by": plan.bound_by,
+                "orders": orders,
+                "lines": count,
+                "exceptions": exceptions.get(plan.site, {}),
+                "details": dict(plan.details),
+                "seconds": round(plan.seconds, 3),
+            }
+
+    def _failed_figures(self) -> Iterator[dict[str, Any]]:
+        for site, error in self.failed_sites.items():
+            yield {"site": site, "status": "failed", "exit_status": error.exit_status, "error": reason_of(error)}
 
     def save(self, folder: str | os.PathLike[str], *, raw_csv: bool = False) -> None:
         """Write plan.json, the CSV files and the report."""
         from erpplan.planning.outputs import write_outputs
 
         write_outputs(self, Path(folder), raw_csv=raw_csv)
+
+
+def _details_of_group(sites: Sequence[SitePlan]) -> dict[str, Any]:
+    """Each site has its own. That a solver had to stand in anywhere is news about the whole run."""
+    stand_ins = sorted({str(plan.details["fallback"]) for plan in sites if "fallback" in plan.details})
+    return {"fallback": ", ".join(stand_ins)} if stand_ins else {}
+
+
+def status_of(evaluation: Evaluation, gap: float, bound: float | None) -> str:
+    return "optimal" if evaluation.proven_within(gap, bound) else "feasible"
 
 
 def figures_of(evaluation: Evaluation) -> dict[str, Any]:

@@ -33,8 +33,10 @@ class Verdict:
 
 
 def as_planned(case: Case, plan: StoredPlan) -> Case:
-    """The case on the plan's own day, unless the tables or the user name one."""
+    """The case for the plan's own sites, and on its own day unless the tables or the user name one."""
     settings = case.tables.settings
+    if plan.sites and (chosen := case.only({*plan.sites, *plan.lines["site"].unique()})).sites:
+        case = chosen
     if "as_of" not in settings.model_fields_set:
         with suppress(ValueError):
             day = date.fromisoformat(str(plan.summary.get("as_of")))

@@ -1,7 +1,7 @@
 """What all problems share: a frozen model that judges decisions."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import ClassVar, Generic, TypeVar
 
@@ -91,3 +91,22 @@ class Problem(ABC, Generic[Decisions]):
     def polished(self, decisions: Decisions) -> Decisions:
         """Host only. A feasible plan in the form in which it is handed out, which is never worse."""
         return decisions
+
+    def parts(self, most: int) -> "Sequence[Part[Decisions]]":
+        """From two to `most` problems that can be solved apart, and whose figures add up; none if that gains little."""
+        return ()
+
+
+@dataclass(frozen=True)
+class Part(ABC, Generic[Decisions]):
+    problem: Problem[Decisions]
+    size: int
+    """A measure of its work, against the other parts'."""
+
+    @abstractmethod
+    def share_of(self, whole: Decisions) -> Decisions:
+        """This part's decisions in a plan of the whole problem."""
+
+    @abstractmethod
+    def placed_in(self, whole: Decisions, own: Decisions) -> Decisions:
+        """`whole`, with `own` in place of this part's share."""

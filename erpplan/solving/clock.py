@@ -24,12 +24,38 @@ class Clock:
         self._lock = threading.RLock()
         self.interrupted = threading.Event()
         """Set by Ctrl-C: every deadline has then passed."""
+        self.abandoned = threading.Event()
+        """Set, with `interrupted`, when the run is being stopped from outside: no solver is waited for."""
 
     @property
     def elapsed(self) -> float:
         with self._lock:
             self._advance()
             return self._elapsed
+
+    @property
+    def still(self) -> float:
+        """For how long it has stood still in all."""
+        with self._lock:
+            self._advance()
+            return self._still
+
+    def branch(self) -> "Clock":
+        """A copy for work that runs beside other work, and whose pauses are its own."""
+        copy = Clock()
+        with self._lock:
+            self._advance()
+            copy._elapsed, copy._still = self._elapsed, self._still
+        copy.interrupted, copy.abandoned = self.interrupted, self.abandoned
+        return copy
+
+    def stood_still(self, seconds: float) -> None:
+        """Learn afterwards of at least this much standing still in all. Pauses side by side count once."""
+        with self._lock:
+            self._advance()
+            missed = max(0.0, min(seconds, MOST_SECONDS_STILL) - self._still)
+            self._elapsed -= missed
+            self._still += missed
 
     def hold(self, holder: object, seconds: float) -> None:
         """Stand still for `seconds` from now, in place of what `holder` asked before."""
@@ -88,6 +114,18 @@ class Clock:
             yield
         finally:
             signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    @contextmanager
+    def abandoning_on_exit(self) -> Iterator[None]:
+        """Goes inside a pool of threads, which would otherwise wait out the solvers after a signal."""
+        try:
+            yield
+        except Exception:
+            raise
+        except BaseException:
+            self.abandoned.set()
+            self.interrupted.set()
+            raise
 
     def _count_pause(self, patience: float, change: int) -> None:
         with self._lock:

@@ -82,6 +82,15 @@ class Incumbent:
             self._bounds = [bound for bound in self._bounds if self._stands(bound, [plan])]
             return True
 
+    def absorb(self, other: "Incumbent") -> bool:
+        """Take what a finished run on the same problem found. Whether its plan is the best."""
+        with self._lock:
+            for witness in other._witnesses:
+                self.add_witness(witness)
+            for bound in other._bounds:
+                self.add_bound(bound)
+            return other.reported is not None and self.add_plan(other.reported)
+
     def is_tighter(self, bound: Bound) -> bool:
         """Than its own solver's last. Another solver's may be tighter still, but may yet be refuted."""
         sign = -1 if bound.like.maximise else 1

@@ -21,3 +21,15 @@ class Progress:
 
     def warn(self, text: str) -> None:
         """Something that the user should hear at once."""
+
+    def beside_others(self) -> "Progress":
+        """For one of several sites, whose stages and figures would only be confused with the others'."""
+        return OnlyCompiling(self)
+
+
+class OnlyCompiling(Progress):
+    def __init__(self, shown: Progress) -> None:
+        self._shown = shown
+
+    def compiling(self) -> None:
+        self._shown.compiling()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Callable, MutableMapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
@@ -14,6 +15,9 @@ if TYPE_CHECKING:
     from erpplan.solving.incumbent import Incumbent
     from erpplan.solving.progress import Progress
     from erpplan.solving.solver import Solver, SolverOptions
+
+SEEDS = 2**31
+"""Every seed is below this."""
 
 
 @dataclass(frozen=True)
@@ -42,6 +46,8 @@ class Task:
     """False on a part of the problem, whose figures would mean nothing to the user."""
     prepared: set[tuple[str, str]] = field(default_factory=set)
     """The solvers and problems for which `prepare` has run; shared with the tasks that this one starts."""
+    outdone: threading.Event = field(default_factory=threading.Event)
+    """Set once another seed has proven its plan."""
 
     @property
     def root(self) -> Task:

@@ -1,7 +1,7 @@
 """A validated set of tables."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import pandas as pd
 
@@ -17,7 +17,8 @@ DTYPES: Mapping[ColumnType, str] = {
     "date": "datetime64[us]",
     "timestamp": "datetime64[us]",
 }
-_DEFAULT_SITE_TABLES = ("stock", "demand", "open_orders")
+DEFAULT_SITE_TABLES = ("stock", "demand", "open_orders")
+"""Here a row without a site belongs to the default site. In the other tables it holds for every site."""
 
 
 @dataclass(frozen=True)
@@ -52,21 +53,5 @@ class Tables:
         for name, frame in self.given.items():
             if "site" in frame:
                 found = set(frame["site"].unique())
-                named |= found if name in _DEFAULT_SITE_TABLES else found - {""}
+                named |= found if name in DEFAULT_SITE_TABLES else found - {""}
         return sorted(named) or [""]
-
-    def for_site(self, site: str) -> "Tables":
-        """Host only. The rows that hold at one site. Its own item or offer replaces the general one of the same id."""
-        frames = dict(self.given)
-        for name, frame in self.given.items():
-            if "site" in frame:
-                own = frame["site"] == site
-                rows = own if name in _DEFAULT_SITE_TABLES else own | (frame["site"] == "")
-                if site and TABLES[name].key:
-                    ids = frame[TABLES[name].key[0]]
-                    rows &= own | (ids == "") | ~ids.isin(ids[own])
-                frames[name] = frame if rows.all() else frame[rows]
-        if "items" in frames and len(frames["items"]) < len(self.given["items"]):
-            known = frames["items"]["item"]
-            frames = {name: rows[rows["item"].isin(known)] if "item" in rows else rows for name, rows in frames.items()}
-        return replace(self, given=frames)

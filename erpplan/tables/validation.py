@@ -13,6 +13,7 @@ from erpplan.tables.parsing import parse_table
 from erpplan.tables.references import resolve_references
 from erpplan.tables.rules import check_rules
 from erpplan.tables.setting_rows import read_settings
+from erpplan.tables.sites import faults_by_site
 from erpplan.tables.skipping import can_examine_rest, can_skip, without_bad_rows
 from erpplan.tables.suspicions import suspicions
 from erpplan.tables.tables import Tables
@@ -24,15 +25,29 @@ def validate(
     settings: Mapping[str, object] | None = None,
     required: Collection[str] = (),
     skip_bad_rows: bool = False,
-    examine: Callable[[Tables], object] | None = None,
 ) -> Tables:
     """Type and check `raw`, or raise an `InputError` that lists every fault.
 
     `settings` override the source's. The `required` tables must be there, if only as a header. With
     `skip_bad_rows`, an item that has a bad row is left out of every table and listed in `Tables.skipped`.
-    Before faults are raised, `examine` gets the good rows, and what it raises is listed with them.
     """
-    findings = Findings()
+    return validate_case(raw, settings, required, skip_bad_rows, None, by_site=False)[0]
+
+
+def validate_case(
+    raw: Mapping[str, pd.DataFrame],
+    settings: Mapping[str, object] | None,
+    required: Collection[str],
+    skip_bad_rows: bool,
+    examine: Callable[[Tables], object] | None,
+    *,
+    by_site: bool,
+) -> tuple[Tables, dict[str, list[Fault]]]:
+    """Before faults are raised, `examine` gets the good rows, and what it raises is listed with them.
+
+    With `by_site`, faults that each concern one site are returned, and the tables are sound for the other sites.
+    """
+    findings, of_sites = Findings(), dict[str, list[Fault]]()
     findings.faults += [_missing(name, raw) for name in required if name not in raw]
     findings.faults += [Fault(f"unknown table{suggestion(name, TABLES)}", name) for name in raw if name not in TABLES]
     chosen, setting_rows = read_settings(raw.get("settings"), settings or {}, findings)
@@ -46,9 +61,9 @@ def validate(
     findings.warnings += suspicions(tables)
     if skip_bad_rows and findings.faults and all(can_skip(fault, tables, findings) for fault in findings.faults):
         tables = _skipping(tables, findings)
-    elif findings.faults:
+    elif findings.faults and not (by_site and (of_sites := faults_by_site(tables, findings))):
         raise InputError(_all_faults(tables, findings, examine, skip_bad_rows))
-    return replace(tables, warnings=tuple(dict.fromkeys(findings.warnings)))
+    return replace(tables, warnings=tuple(dict.fromkeys(findings.warnings))), of_sites
 
 
 def _missing(table: str, raw: Mapping[str, pd.DataFrame]) -> Fault:

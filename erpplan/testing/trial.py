@@ -7,9 +7,10 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
-from erpplan.planning.planner import PLAIN_RULE, build_sites
+from erpplan.planning.planner import build_sites
 from erpplan.planning.reading import case_from
 from erpplan.planning.request import Request
+from erpplan.planning.site_run import PLAIN_RULE
 from erpplan.problems.base import Evaluation
 from erpplan.problems.kinds import Kind
 from erpplan.registry import OWN_PACKAGE, Registry, allowing, installed

@@ -1,42 +1,19 @@
-"""Splits a replenishment problem into parts that share no order cost, rebate, limit or storage."""
+"""Solves a problem's independent parts one after the other."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
 
-import numpy as np
-
-from erpplan import Evaluation, SolveContext
-from erpplan.problems.replenishment import Purchases, Replenishment
-from erpplan.toolkit import Ints, linked_groups, take
+from erpplan import Evaluation, Part, SolveContext
 
 MOST_PARTS = 12
-DOMINANT_SHARE = 0.9
-"""A part with this share of the offers is as hard as the whole, which is then solved as one."""
 FIRST_PASS_SHARE = 0.6
 
 
-def independent_parts(problem: Replenishment) -> list[Ints]:
-    """Each part's items. Items that stand alone form one part, and very many parts are bundled."""
-    market, offers, count = problem.market, problem.market.offers, len(problem.items.weight)
-    suppliers = len(market.suppliers.name)
-    shares = (market.suppliers.order_cost[offers.supplier] > 0) | np.isin(offers.supplier, market.rebates.supplier)
-    stored = np.flatnonzero((problem.items.volume > 0) & ("storage" in problem.terms))
-    item = np.concatenate([offers.item[shares], offers.item[market.usage.offer], stored])
-    link = np.concatenate([offers.supplier[shares], suppliers + market.usage.resource, -np.ones_like(stored)])
-    group = np.where(np.isin(np.arange(count), item), linked_groups(count, item, link) + 1, 0)
-    sizes = np.bincount(group[offers.item], minlength=group.max() + 1)
-    if sizes.max() >= DOMINANT_SHARE * sizes.sum():
-        return [np.arange(count)]
-    bundle = np.empty(len(sizes), np.int64)
-    bundle[np.argsort(-sizes, kind="stable")] = np.arange(len(sizes)) % MOST_PARTS
-    return [np.flatnonzero(bundle[group] == number) for number in np.unique(bundle[group])]
-
-
 @dataclass
-class _Part:
-    problem: Replenishment
-    offers: Ints
-    """The whole problem's number for each of its offers."""
-    plan: Purchases
+class _Progress:
+    part: Part[Any]
+    plan: Any
     evaluation: Evaluation
     bound: float | None = None
     found_by: str | None = None
@@ -47,46 +24,45 @@ class _Part:
         return abs(self.evaluation.objective) * (1 if self.bound is None else self.evaluation.gap(self.bound))
 
 
-def solve_parts(problem: Replenishment, groups: list[Ints], context: SolveContext) -> str | None:
+def solve_parts(parts: Sequence[Part[Any]], context: SolveContext) -> str | None:
     """First each part by its size; then what time is left goes where the gap is. Returns who solved the largest."""
-    parts = sorted((_part(problem, items, context.best) for items in groups), key=lambda part: len(part.offers))
-    _one_pass(parts, parts, [len(part.offers) + 1.0 for part in parts], FIRST_PASS_SHARE, context)
+    start, every = context.best, []
+    for part in sorted(parts, key=lambda part: part.size):
+        plan = part.share_of(start)
+        every.append(_Progress(part, plan, part.problem.evaluate(plan)))
+    whole = _one_pass(start, every, every, [each.part.size for each in every], FIRST_PASS_SHARE, context)
     unproven = sorted(
-        (part for part in parts if not part.evaluation.proven_within(context.gap, part.bound)),
-        key=lambda part: part.open_gap,
+        (each for each in every if not each.evaluation.proven_within(context.gap, each.bound)),
+        key=lambda each: each.open_gap,
     )
     if not context.iterations:
-        _one_pass(parts, unproven, [part.open_gap + 1e-9 for part in unproven], 1.0, context)
-    return parts[-1].found_by
+        _one_pass(whole, every, unproven, [each.open_gap + 1e-9 for each in unproven], 1.0, context)
+    return every[-1].found_by
 
 
 def _one_pass(
-    parts: list[_Part], chosen: list[_Part], weights: list[float], share: float, context: SolveContext
-) -> None:
+    whole: Any,
+    every: list[_Progress],
+    chosen: list[_Progress],
+    weights: Sequence[float],
+    share: float,
+    context: SolveContext,
+) -> Any:
     deadline = context.elapsed + share * context.time_left
-    for number, part in enumerate(chosen):
+    for number, own in enumerate(chosen):
         if context.should_stop():
-            return
+            break
         context.progress(f"part {number + 1} of {len(chosen)}")
         seconds = (deadline - context.elapsed) * weights[number] / sum(weights[number:])
         options = {"split": False, "guests": False}
-        outcome = context.run("auto", problem=part.problem, start=part.plan, seconds=seconds, options=options)
-        bounds = [outcome.bound, part.bound if outcome.evaluation.serves_like(part.evaluation) else None]
-        if outcome.evaluation.better_than(part.evaluation):
-            part.found_by = outcome.found_by
-        part.plan, part.evaluation = outcome.decisions, outcome.evaluation
-        part.bound = max((bound for bound in bounds if bound is not None), default=None)
-        plan = Purchases.joined([each.plan._replace(offer=each.offers[each.plan.offer]) for each in parts])
-        whole = context.report(plan, found_by=parts[-1].found_by or part.found_by)
-        if all(each.bound is not None for each in parts):
-            context.report_bound(sum(each.bound or 0.0 for each in parts), like=whole, found_by=outcome.bound_by)
-
-
-def _part(problem: Replenishment, items: Ints, start: Purchases) -> _Part:
-    part, offers = problem.subset(items)
-    limits = take(part.market.limits, np.isin(part.market.limits.resource, part.market.usage.resource))
-    storage = part.storage if part.items.volume.any() else np.full(part.days, np.inf)
-    part = Replenishment(replace(part.market, limits=limits), part.items, storage)
-    own = take(start, np.isin(start.offer, offers))
-    plan = own._replace(offer=np.searchsorted(offers, own.offer))
-    return _Part(part, offers, plan, part.evaluate(plan))
+        outcome = context.run("auto", problem=own.part.problem, start=own.plan, seconds=seconds, options=options)
+        bounds = [outcome.bound, own.bound if outcome.evaluation.serves_like(own.evaluation) else None]
+        if outcome.evaluation.better_than(own.evaluation):
+            own.found_by = outcome.found_by
+        own.plan, own.evaluation = outcome.decisions, outcome.evaluation
+        own.bound = max((bound for bound in bounds if bound is not None), default=None)
+        whole = own.part.placed_in(whole, own.plan)
+        checked = context.report(whole, found_by=every[-1].found_by or own.found_by)
+        if all(each.bound is not None for each in every):
+            context.report_bound(sum(each.bound or 0.0 for each in every), like=checked, found_by=outcome.bound_by)
+    return whole

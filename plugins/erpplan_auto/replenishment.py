@@ -6,7 +6,7 @@ from erpplan import Outcome, SolveContext
 from erpplan.problems.replenishment import Replenishment
 from erpplan.toolkit import MANY_SLOTS, Deliveries, search_neighbourhoods
 from erpplan_auto.order_days import on_cheapest_days
-from erpplan_auto.parts import independent_parts, solve_parts
+from erpplan_auto.parts import MOST_PARTS, solve_parts
 
 FEW_SLOTS = 120
 MOST_SLOTS_FOR_MIP = 5_000
@@ -15,8 +15,8 @@ HEURISTICS = {"order_cost": "ga", "rebates": "tabu-integrated"}
 
 
 def solve(problem: Replenishment, context: SolveContext) -> None:
-    parts = independent_parts(problem) if context.options.split else []
-    found_by = solve_parts(problem, parts, context) if len(parts) > 1 else _solve_connected(problem, context)
+    parts = problem.parts(MOST_PARTS) if context.options.split else []
+    found_by = solve_parts(parts, context) if parts else _solve_connected(problem, context)
     if problem.market.calendar.period[-1] < problem.days - 1:
         context.report(on_cheapest_days(problem, context.best), found_by=found_by)
 

@@ -79,7 +79,17 @@ def plan_schema() -> Schema:
         "seed": _field("integer", "Of the solver's random choices."),
         "seconds": _field("number", "Spent building and solving."),
     }
+    of_site = ("status", *figures, "bound", "gap", "baseline", "plan_found_by", "bound_found_by", "orders", "lines")
+    name = {"site": _field("string", "Empty for the default site.")}
+    planned = name | {member: properties[member] for member in (*of_site, "exceptions", "details", "seconds")}
+    failed = name | {
+        "status": {"const": "failed"},
+        "exit_status": _field("integer", "As if the site had been planned alone."),
+        "error": _field("string", "Why it has no plan."),
+    }
     own = {
+        "failed_sites": _field("array", "The totals leave these out.") | {"items": {"type": "string"}},
+        "sites": _field("array", "Each site's figures.") | {"items": {"oneOf": [_object(planned), _object(failed)]}},
         "fill": _field("number", "Budget: the mean over funds of the share filled, by priority."),
         "cost_share": _field("number", "Budget: the mean over funds of spend over catalogue cost."),
     }

@@ -6,12 +6,12 @@ import pytest
 
 import erpplan
 from erpplan import generators
-from erpplan.planning.planner import History, Planner
+from erpplan.planning.history import History
+from erpplan.planning.planner import Planner
 from erpplan.planning.reading import case_from
 from erpplan.planning.request import Request
 from erpplan.registry import installed
 from erpplan.solving.progress import Progress
-from erpplan_auto.parts import independent_parts
 from erpplan_cg_rmp import column_generation
 from erpplan_cg_rmp.setups import search as setups
 from tests.support.cases import day, frames, kind_from
@@ -110,7 +110,7 @@ def two_companies():
 
 def test_auto_solves_independent_parts_apart_and_adds_their_bounds():
     halves, whole = two_companies()
-    assert sorted(map(len, independent_parts(kind_from(whole).problem))) == [12, 12]
+    assert [len(part.problem.items.weight) for part in kind_from(whole).problem.parts(12)] == [12, 12]
     result = solved(whole, "auto", gap=0.002)
     assert result.status == "optimal"
     assert result.objective == pytest.approx(sum(solved(half, "auto", gap=0.002).objective for half in halves), 2e-3)

@@ -10,6 +10,7 @@ from erpplan.planning.reading import read_case
 from erpplan.planning.request import Request
 from erpplan.registry import installed
 from erpplan.tables import SourceMapping
+from erpplan.tables.sites import at_each
 from erpplan_tryton import flows, session
 from tests.support.tryton.company import PRODUCTS, USER, WEEKS
 
@@ -128,7 +129,7 @@ def test_each_warehouse_is_a_site_and_a_transfer_leaves_one_for_the_other(erp):
     assert ("WIRE", "WH", 8) in rows(tables["demand"], "item", "site", "quantity")
     assert rows(tables["open_orders"], "item", "site", "quantity") == [("MOTOR", "SHOP", 7)]
     assert ("MOTOR", "WH", 7) in rows(tables["demand"], "item", "site", "quantity")
-    at_shop = tables.for_site("SHOP")["items"]
+    at_shop = dict(at_each(tables, ["SHOP"]))["SHOP"]["items"]
     assert rows(at_shop, "item", "safety_stock") == [("BOLT", 5), ("MOTOR", 0), ("PAINT", 0), ("SEAL", 0), ("WIRE", 0)]
 
 

@@ -1,5 +1,6 @@
 """`erpplan plan`."""
 
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -28,6 +29,11 @@ def plan(
     ] = None,
     seed: Annotated[int, typer.Option(metavar="N", help="For the solver's random choices.")] = 0,
     workers: Annotated[int | None, typer.Option(metavar="N", help="[default: the machine's cores]")] = None,
+    site: Annotated[list[str] | None, typer.Option(metavar="NAME", help="Only this site. May be repeated.")] = None,
+    seeds: Annotated[int | None, typer.Option(metavar="N", help="Try this many seeds, and keep the best.")] = None,
+    cluster: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Solve on the workers of this Dask scheduler, or `local`.")
+    ] = None,
     mapping: MappingFile = None,
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write the plan's files and report here.")] = None,
     write: Annotated[str | None, typer.Option(metavar="TARGET", help="Write the purchase orders here.")] = None,
@@ -38,7 +44,8 @@ def plan(
     """Plan purchases. Ctrl-C keeps the best checked plan so far."""
     from erpplan.solving.pool import start_early
 
-    start_early()
+    if cluster is None:
+        start_early()
     from erpplan.cli.progress import shown_progress
     from erpplan.cli.summary import summary_text
     from erpplan.location import Location
@@ -58,9 +65,15 @@ def plan(
         workers=workers,
         skip_bad_rows=skip_bad_rows,
         frontier=frontier,
+        sites=site or (),
+        seeds=seeds,
+        cluster=cluster,
     )
     target = None if write is None else Location(write)
     job = Job(Location(source), request, load_mapping(mapping), out, target, raw_csv)
     with shown_progress() as progress:
         done = perform(installed(), job, progress)
     print(summary_text(done, job))
+    if done.exit_status:
+        print("\n".join(f"error: {text}" for text in done.run.error.splitlines()), file=sys.stderr)
+        raise typer.Exit(done.exit_status)

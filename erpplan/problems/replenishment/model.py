@@ -8,7 +8,7 @@ import numpy as np
 
 from erpplan.arrays import Floats, Ints, sum_by, take
 from erpplan.errors import InfeasiblePlanError
-from erpplan.problems.base import Evaluation, Problem
+from erpplan.problems.base import Evaluation, Part, Problem
 from erpplan.problems.market.check import MOST_NAMED, TOLERANCE, buying_cost, checked_lines, exceeded_limits
 from erpplan.problems.market.model import MARKET_TERMS, Market, Purchases
 
@@ -109,6 +109,11 @@ class Replenishment(Problem[Purchases]):
         from erpplan.problems.replenishment.plain_rule import complete
 
         return complete(self, wanted)
+
+    def parts(self, most: int) -> list[Part[Purchases]]:
+        from erpplan.problems.replenishment.parts import independent_parts
+
+        return independent_parts(self, most)
 
     def subset(self, items: Ints) -> tuple["Replenishment", Ints]:
         """The problem of some items (ascending) with all the limits and storage, and its offers' numbers here."""

@@ -1,0 +1,85 @@
+"""Reaches a scheduler, or starts one on this machine."""
+
+import logging
+import warnings
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+
+import dask.config
+from distributed import Client, LocalCluster
+from distributed.versions import VersionMismatchWarning
+
+from erpplan.errors import AccessError, InputError
+from erpplan.location import redact
+from erpplan.planning.request import LOCAL_CLUSTER
+
+_CONFIG = {
+    # A parcel is sent once, to one worker, which is what Dask's advice on large tasks would achieve.
+    "distributed.admin.large-graph-warning-threshold": "1 TB",
+}
+_CERTIFICATES = {
+    "distributed.comm.tls.ca-file": "DASK_DISTRIBUTED__COMM__TLS__CA_FILE",
+    "distributed.comm.tls.client.cert": "DASK_DISTRIBUTED__COMM__TLS__CLIENT__CERT",
+}
+
+
+@contextmanager
+def connected(address: str, cores: int) -> Iterator[Client]:
+    """TLS and the time-out for connecting come from Dask's own configuration."""
+    with ExitStack() as stack:
+        stack.enter_context(dask.config.set(_CONFIG))
+        stack.enter_context(_dask_silenced())
+        try:
+            place = stack.enter_context(_local_cluster(cores)) if address == LOCAL_CLUSTER else _checked(address)
+            client = stack.enter_context(Client(place, name="erpplan", set_as_default=False))
+        except (ValueError, TypeError, RuntimeError, OSError, AssertionError) as error:
+            raise _unreachable(address, error) from error
+        yield client
+
+
+def _checked(address: str) -> str:
+    scheme, _, place = address.rpartition("://")
+    host, _, port = place.rpartition(":")
+    if scheme not in ("", "tcp", "tls") or not host or "@" in host or not (port.isdecimal() and int(port) < 2**16):
+        raise InputError(f"a cluster is `local`, tls://HOST:PORT or tcp://HOST:PORT, not {redact(address)!r}")
+    lacking = [variable for key, variable in _CERTIFICATES.items() if not dask.config.get(key)]
+    if scheme == "tls" and lacking:
+        raise InputError(f"{address} needs certificates: set {' and '.join(lacking)}")
+    return address
+
+
+def _local_cluster(cores: int) -> LocalCluster:
+    """With certificates made for this run: whoever can reach a scheduler can run code on its workers."""
+    return LocalCluster(
+        n_workers=cores,
+        threads_per_worker=1,
+        memory_limit=0,
+        host="127.0.0.1",
+        security=True,
+        dashboard_address="127.0.0.1:0",
+        scheduler_kwargs={"dashboard": False},
+        silence_logs=logging.CRITICAL,
+    )
+
+
+def _unreachable(address: str, error: BaseException) -> AccessError:
+    cause = error
+    while cause.__cause__ is not None:
+        cause = cause.__cause__
+    reason = f"{error}" if cause is error else f"{error} ({cause})"
+    return AccessError(f"cannot reach the cluster {address}: {reason}", passing=isinstance(error, OSError))
+
+
+@contextmanager
+def _dask_silenced() -> Iterator[None]:
+    """Dask logs tracebacks for what the run reports in its own words. `--debug` shows them."""
+    log = logging.getLogger("distributed")
+    level = log.level
+    if not logging.getLogger("erpplan").isEnabledFor(logging.DEBUG):
+        log.setLevel(logging.CRITICAL + 1)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", VersionMismatchWarning)
+            yield
+    finally:
+        log.setLevel(level)
