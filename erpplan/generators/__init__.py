@@ -6,6 +6,7 @@ A case is a frame of text for each table, as a folder of CSV files would give. D
 from erpplan.generators.budget import budget
 from erpplan.generators.companies import company, mixed
 from erpplan.generators.discounts import discounts
+from erpplan.generators.groups import group
 from erpplan.generators.lot_sizing import steel, storage, storage_example
 from erpplan.generators.shops import bids, job_shop, shop_of
 
@@ -14,6 +15,7 @@ __all__ = [
     "budget",
     "company",
     "discounts",
+    "group",
     "job_shop",
     "mixed",
     "shop_of",

@@ -97,10 +97,7 @@ class _Planning:
             sizes = {site: 1 + sum(map(len, kind.tables.given.values())) for site, kind in kinds.items()}
             group = SideBySide(request, self._workers, clock, self._progress, self._failures)
             deadline = request.seconds / (2 if request.frontier else 1)
-            plans = [
-                *settled,
-                *(group.plan(sizes, lambda site: self._run(site, kinds[site]), deadline) if kinds else ()),
-            ]
+            plans = [*settled, *group.plan(sizes, lambda site: self._run(site, kinds[site]), deadline)]
             if not plans:
                 raise as_one_error(self._failures.by_site)
             extra = {}

@@ -115,9 +115,8 @@ class Result:
     def _planned_figures(self) -> Iterator[dict[str, Any]]:
         lines = self.lines.groupby("site")["order_id"].agg(["nunique", "size"]).reindex(self._site_names, fill_value=0)
         exceptions: dict[str, dict[str, int]] = {}
-        for (site, kind), count in sorted(
-            Counter(zip(self.exceptions["site"].tolist(), self.exceptions["kind"].tolist(), strict=True)).items()
-        ):
+        counts = self.exceptions.groupby(["site", "kind"]).size()
+        for (site, kind), count in zip(counts.index.tolist(), counts.tolist(), strict=True):
             exceptions.setdefault(site, {})[kind] = count
         for plan, (orders, count) in zip(self._sites, lines.to_numpy().tolist(), strict=True):
             yield {

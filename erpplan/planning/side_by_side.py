@@ -30,6 +30,8 @@ class SideBySide:
         self._change = threading.Condition()
 
     def plan(self, sizes: Mapping[str, int], prepare: Callable[[str], SiteRun], deadline: float) -> list[SitePlan]:
+        if not sizes:
+            return []
         request, workers, clock = self._request, self._workers, self._clock
         # The time that small sites leave goes to the large ones. With no time to pass on, large ones first end sooner.
         order = sorted(sizes, key=sizes.__getitem__, reverse=bool(request.iterations))
@@ -55,7 +57,7 @@ class SideBySide:
         return self._plans
 
     def threads(self, cores: int) -> int:
-        """A solver's. Under an iteration limit they are the same wherever it runs, since its plan may depend on them."""
+        """A solver's. Under an iteration limit they are the same anywhere, since its plan may depend on them."""
         request = self._request
         if self._workers.share_memory or request.iterations:
             return cores

@@ -23,12 +23,19 @@ class Earlier:
 def earlier_plan(result: Result, folder: Path) -> Earlier | None:
     """The target's proposals, else the plan that is about to be replaced. One that cannot be read counts as none."""
     if result._earlier is not None:
-        return Earlier(result._earlier, "the earlier proposals")
+        return Earlier(_at_sites_of(result, result._earlier), "the earlier proposals")
     with suppress(ErpplanError, OSError, ValueError, KeyError, TypeError, RecursionError):
         summary = json.loads((folder / "plan.json").read_bytes())
         if summary["problem"] == result.problem:
-            return Earlier(_lines(folder), f"the plan of {summary['as_of']}", float(summary["cost"]["total"]))
+            sites = [each["site"] for each in summary.get("sites", ()) if each["status"] != "failed"]
+            cost = float(summary["cost"]["total"]) if sites in ([], result._site_names) else None
+            return Earlier(_at_sites_of(result, _lines(folder)), f"the plan of {summary['as_of']}", cost)
     return None
+
+
+def _at_sites_of(result: Result, lines: pd.DataFrame) -> pd.DataFrame:
+    """The orders of a site that failed, or was not chosen, have not been dropped."""
+    return lines[lines["site"].isin(result._site_names)]
 
 
 def _lines(folder: Path) -> pd.DataFrame:

@@ -11,10 +11,12 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from erpplan.explaining.changes import count_changes, find_changes
 from erpplan.explaining.words import counted, money_text, quantity_text
+from erpplan.planning.failures import failure_lines
 from erpplan.planning.result import Result
 from erpplan.report import verdict
 from erpplan.report.earlier import Earlier
 from erpplan.report.packing import packed, reasons_data, table
+from erpplan.report.sites import site_rows
 from erpplan.report.urgency import KINDS, by_urgency
 
 _SCRIPTS = (
@@ -23,6 +25,7 @@ _SCRIPTS = (
     "dom",
     "lists",
     "charts",
+    "sites",
     "orders",
     "exceptions",
     "changes",
@@ -59,17 +62,20 @@ def render_report(result: Result, earlier: Earlier | None = None) -> str:
         "changes": None if changes is None else table(changes.head(MOST_CHANGES)),
         **_problem_data(result),
     }
-    script = _script()
+    script, summary = _script(), result.summary()
+    urgent = exceptions[exceptions["kind"].isin([name for name, kind in KINDS.items() if kind.level == "urgent"])]
     return (
         _templates()
         .get_template("report.html")
         .render(
             result=result,
-            summary=result.summary(),
+            summary=summary,
+            sites=site_rows(result, summary, urgent),
+            failures=failure_lines(result.failed_sites),
             today=lines[is_today],
             next_order=lines["order_date"][~is_today].min() if not is_today.all() else None,
             exceptions=exceptions,
-            urgent=int(exceptions["kind"].isin([name for name, kind in KINDS.items() if kind.level == "urgent"]).sum()),
+            urgent=len(urgent),
             saving=verdict.saving(result),
             proof=verdict.proof(result),
             parts=parts,
@@ -133,6 +139,6 @@ def _templates() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    templates.filters |= {"money": money_text, "quantity": quantity_text, "counted": counted}
+    templates.filters |= {"money": money_text, "quantity": quantity_text, "counted": counted, "gap": verdict.gap_text}
     templates.filters["long_date"] = lambda day: f"{day:%A} {day.day} {day:%B %Y}"
     return templates

@@ -80,7 +80,7 @@ def proof(result: Result) -> Verdict:
         return Verdict("Proven gap", "Unknown", "a better plan may exist", text)
     left = abs(result.objective - result.bound) if result.gap else 0.0
     is_best = left < (5e-10 if result.evaluation.maximise else 0.005)
-    figure = "0%" if is_best else "< 0.01%" if result.gap < 0.0001 else f"{result.gap:.2%}"
+    figure = gap_text(0.0 if is_best else result.gap)
     if is_best:
         note, text = "no plan is better", "It is proven that no plan is better."
         if result.problem == "replenishment" and (period := result._sites[0].kind.tables.settings.period) != "day":
@@ -96,6 +96,10 @@ def proof(result: Result) -> Verdict:
             f"{_money(result, left)} ({figure}) could still be saved, and perhaps nothing."
         )
     return Verdict("Proven gap", figure, note, text + _scope(result))
+
+
+def gap_text(gap: float) -> str:
+    return "0%" if gap == 0 else "< 0.01%" if gap < 0.0001 else f"{gap:.2%}"
 
 
 def _scope(result: Result) -> str:

@@ -75,9 +75,9 @@ def _on_part(task: Task, part: Part[Any]) -> Task:
 
 def _with_seeds(task: Task, count: int) -> list[Task]:
     """Each keeps its own plans until all have ended, so that a tie goes to the first seed and not to the fastest."""
-    if count == 1:
-        return [task]
     outdone = threading.Event()
+    if count == 1:
+        return [replace(task, outdone=outdone)]
     return [
         replace(
             task,

@@ -238,3 +238,14 @@ def test_make_orders_are_listed_and_a_made_items_stock_counts_them(report):
         page.keyboard.press("Escape")
         page.fill("#orders input", "so-1")
         assert len(opened_texts(page, "#orders", ".reason")) == len(result.lines) == 3
+
+
+def test_the_overview_has_each_site_and_narrows_the_lists_to_one(report):
+    cases = {"north": generators.company(3, 1), "<b>south</b>": generators.company(4, 2)}
+    result = plan(generators.group(cases))
+    with report(result) as page:
+        costs = page.locator("#sites tbody td:nth-child(6)").all_text_contents()
+        assert sorted(costs) == sorted(f"{each['cost']['total']:,.2f}" for each in result.summary()["sites"])
+        for shown in (result.lines[result.lines["site"] == "<b>south</b>"], result.lines):
+            page.get_by_role("button", name="<b>south</b>", exact=True).click()
+            assert sorted(opened_texts(page, "#orders", ".reason")) == sorted(shown["reason"])

@@ -5,6 +5,7 @@ import time
 
 import psutil
 
+import erpplan
 from tests.support.cases import frames
 
 # The plain rule orders twice, for 280. One order of both costs 180.28.
@@ -46,6 +47,12 @@ def erpplan_register_solvers():
 def solver_source(*parts, name="rogue"):
     body = "\n".join(textwrap.dedent(part) for part in parts)
     return _SOLVER.format(name=name, body=textwrap.indent(body, " " * 8))
+
+
+def own_solver(body, **declared):
+    """A solver that is not installed. It travels by value, as does a `body(problem, context)` made inside a test."""
+    members = {"name": "own", "handles": {"replenishment": erpplan.ALL_TERMS}, **declared}
+    return type("Own", (erpplan.Solver,), {**members, "solve": lambda _, problem, context: body(problem, context)})()
 
 
 def leaving_pids(path):

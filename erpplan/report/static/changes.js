@@ -25,6 +25,7 @@ function showChanges(section) {
   const { changes, names } = plan;
   showSearchable(section, {
     rows: rowsOf(changes),
+    sites: changes.site,
     testsFor: (word) => [
       holding(changes.item, word, names.item),
       holding(changes.old_supplier, word, names.supplier),

@@ -21,6 +21,7 @@ function showExceptions(section) {
   const { kind, item, site, message } = plan.exceptions;
   showSearchable(section, {
     rows: rowsOf(plan.exceptions),
+    sites: site,
     testsFor: (word) => [holding(item, word, plan.names.item), holding(site, word), holding(message, word)],
     kinds: { of: (row) => kind[row], label: (name) => kindOf(name).label },
     draw: (row) => drawException(row),

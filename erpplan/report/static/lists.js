@@ -22,16 +22,20 @@ function showPaged(container, rows, draw, first, body = container) {
 }
 
 // A section's list under its search box and, with `kinds`, under a chip for each kind of row.
-function showSearchable(section, { rows, testsFor, draw, first, printed = MOST_PRINTED, kinds }) {
+function showSearchable(section, { rows, testsFor, draw, first, printed = MOST_PRINTED, kinds, sites }) {
   const [search, list] = [find("input", section), find(".list", section)];
   let kind = null;
   function show() {
-    const found = matching(kind === null ? rows : rows.filter((row) => kinds.of(row) === kind), search.value, testsFor);
+    const own = sites ? rows.filter((row) => isAtChosenSite(sites[row])) : rows;
+    const ofKind = kinds && grouped(own, kinds.of);
+    for (const chip of chips) find("b", chip).textContent = quantity(ofKind.get(chip.value)?.length ?? 0);
+    const found = matching(kind === null ? own : (ofKind.get(kind) ?? []), search.value, testsFor);
     showPaged(list, found, draw, printing ? printed : first);
     if (!found.length) list.append(make("p.nothing", "Nothing matches."));
   }
-  const chips = [...(kinds ? grouped(rows, kinds.of) : [])].map(([name, own]) => {
-    const chip = button("", () => choose(name, chip), `${kinds.label(name)} `, make("b", quantity(own.length)));
+  const chips = [...(kinds ? grouped(rows, kinds.of) : [])].map(([name]) => {
+    const chip = button("", () => choose(name, chip), `${kinds.label(name)} `, make("b"));
+    chip.value = name;
     chip.setAttribute("aria-pressed", false);
     return chip;
   });
@@ -42,6 +46,7 @@ function showSearchable(section, { rows, testsFor, draw, first, printed = MOST_P
   }
   find(".chips", section)?.append(...chips);
   search.addEventListener("input", show);
+  if (sites) whenSiteIsChosen(show);
   if (printed) alsoForPrint(show);
   else show();
 }

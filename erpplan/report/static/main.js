@@ -28,6 +28,7 @@ async function start() {
   dialog.addEventListener("click", ({ target }) => target === dialog && dialog.close());
   warnIfOld();
   styleCharts();
+  if (find("#sites")) showSites(find("#sites"));
   showToday(find("#today"), orders);
   if (plan.exceptions.length) showExceptions(find("#exceptions"));
   showSaving(find("#saving .chart"));

@@ -14,10 +14,11 @@ const SORTS = {
 
 // Each order with all its lines. `value` is in the company's currency, with line and order costs.
 function gatherOrders() {
-  const { order_id, supplier, order_date, delivery_date } = plan.lines;
+  const { order_id, site, supplier, order_date, delivery_date } = plan.lines;
   const orders = [];
   order_id.choice.forEach((number, line) => {
     orders[number] ??= {
+      site: site[line],
       supplier: supplier[line],
       placed: order_date[line],
       due: delivery_date[line],
@@ -104,24 +105,30 @@ function drawLine(line, heading) {
 
 function showToday(section, orders) {
   const today = orders.filter((order) => order.placed <= plan.asOf);
-  alsoForPrint(() => {
+  function show() {
     const [room, first] = printing ? [MOST_PRINTED, MOST_PRINTED] : [LINES_OPEN_AT_FIRST / 2, 8];
-    showSuppliers(find(".list", section), today, "value", room, first);
-  });
+    const [list, own] = [find(".list", section), today.filter((order) => isAtChosenSite(order.site))];
+    showSuppliers(list, own, "value", room, first);
+    if (today.length && !own.length) list.append(make("p.empty", "Nothing to place today at this site."));
+  }
+  whenSiteIsChosen(show);
+  alsoForPrint(show);
 }
 
 function showAllOrders(section, orders) {
   const [search, sort] = [find("input", section), find("select", section)];
   function show() {
-    const found = search.value.trim() ? searchedOrders(orders, search.value) : orders;
+    const query = search.value.trim();
+    const found = (query ? searchedOrders(orders, query) : orders).filter((order) => isAtChosenSite(order.site));
     const lineCount = sumOf(found, (order) => (order.found ?? order.lines).length);
     find(".count", section).textContent = found.length
       ? `${counted(found.length, "order")} with ${counted(lineCount, "line")}`
       : "Nothing matches.";
-    showSuppliers(find(".list", section), found, sort.value, found === orders ? 0 : LINES_OPEN_AT_FIRST, 12);
+    showSuppliers(find(".list", section), found, sort.value, query ? LINES_OPEN_AT_FIRST : 0, 12);
   }
   search.addEventListener("input", show);
   sort.addEventListener("change", show);
+  whenSiteIsChosen(show);
   show();
 }
 
