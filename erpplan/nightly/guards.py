@@ -1,27 +1,49 @@
 """Stops a run whose input looks broken, before it writes anything."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 
 from erpplan.errors import Fault, InputError
 from erpplan.nightly.config import Guards
 from erpplan.orders import Run
+from erpplan.planning.reading import Case
 
 RUNS_COMPARED = 7
 """Spend falls to nothing on the night after buyers approve a plan, so one night is no measure of it."""
 _WAY_OUT = "nothing was written; if this is right, run once with --force"
 
 
-def check_rows(guards: Guards, counts: Mapping[str, int], earlier: Sequence[Run]) -> None:
-    """`earlier` are the job's good runs, newest first."""
-    faults = []
-    for table, before in earlier[0].row_counts.items() if earlier else ():
-        count = counts.get(table, 0)
-        watched = before >= guards.min_rows and table not in guards.ignore_tables
-        if watched and before - count > guards.max_shrink * before:
-            shrunk = f"shrunk from {before:,} rows to {count:,} since the last good run"
-            faults.append(Fault(f"{shrunk}, past guards.max_shrink of {guards.max_shrink:.0%}; {_WAY_OUT}", table))
-    if faults:
+def check_rows(guards: Guards, case: Case, chosen: Collection[str], earlier: Sequence[Run]) -> Case:
+    """The case, in which each site whose rows have shrunk has failed. `earlier` are the good runs, newest first."""
+    if not earlier:
+        return case
+    before, now = _rows_when_last_planned(earlier), case.rows_by_site()
+    shrunk = {site: _shrunk(guards, rows, now.get(site, {})) for site, rows in before.items() if len(before) > 1}
+    # A table that has shrunk at some sites is still good for the others.
+    blamed = {fault.table for faults in shrunk.values() for fault in faults}
+    whole = {table: count for table, count in earlier[0].row_counts.items() if table not in blamed}
+    if faults := _shrunk(guards, whole, case.row_counts):
         raise InputError(faults)
+    failed = {site: InputError(found) for site, found in shrunk.items() if found and (site in chosen or not chosen)}
+    return replace(case, sites=tuple(sorted({*case.sites, *failed})), failed_sites={**failed, **case.failed_sites})
+
+
+def _rows_when_last_planned(earlier: Sequence[Run]) -> dict[str, Mapping[str, int]]:
+    """For the sites of the last run. One that failed there is still held to its last good night."""
+    sites, rows = {each["site"] for each in earlier[0].summary.get("sites", ())}, {}
+    for run in reversed(earlier):
+        rows |= {each["site"]: each["rows"] for each in run.summary.get("sites", ()) if "rows" in each}
+    return {site: counts for site, counts in rows.items() if site in sites}
+
+
+def _shrunk(guards: Guards, before: Mapping[str, int], now: Mapping[str, int]) -> list[Fault]:
+    faults = []
+    for table, was in before.items():
+        count = now.get(table, 0)
+        if was >= guards.min_rows and table not in guards.ignore_tables and was - count > guards.max_shrink * was:
+            shrunk = f"shrunk from {was:,} rows to {count:,} since the last good run"
+            faults.append(Fault(f"{shrunk}, past guards.max_shrink of {guards.max_shrink:.0%}; {_WAY_OUT}", table))
+    return faults
 
 
 def check_spend(guards: Guards, run: Run, earlier: Sequence[Run]) -> None:

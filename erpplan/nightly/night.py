@@ -109,7 +109,7 @@ class Night:
         guards, earlier = self._config.guards, self._records.good_runs()
         return replace(
             job,
-            review_input=lambda counts, _: check_rows(guards, counts, earlier),
+            review_input=lambda case: check_rows(guards, case, job.request.sites, earlier),
             review_plan=lambda completed: check_spend(guards, completed.run, earlier),
         )
 

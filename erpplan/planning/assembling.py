@@ -57,6 +57,7 @@ def assemble(
         _sites=sites,
         _extra_tables=_extra_tables(sites),
         _reasons=reasons,
+        _rows=case.rows_by_site(),
     )
 
 

@@ -1,6 +1,6 @@
 """A whole run with its I/O: what `erpplan plan` and `erpplan run` do."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, nullcontext
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -57,10 +57,10 @@ class Job:
     name: str = ""
     dry_run: bool = False
     """Takes no lock, and writes nothing anywhere."""
-    review_input: Callable[[Mapping[str, int], Run | None], object] | None = None
-    """Gets the tables' row counts and the previous run. It may raise, to stop the run before the solve."""
+    review_input: Callable[[Case], Case] | None = None
+    """Returns the case to plan, in which more sites may have failed. It may raise, to stop the run before the solve."""
     review_plan: Callable[[Completed], object] | None = None
-    """Likewise before anything is written."""
+    """May raise, to stop the run before anything is written."""
 
 
 def run_job(registry: Registry, job: Job, progress: Progress) -> Result:
@@ -97,8 +97,6 @@ class _Performance:
 
     def without_book(self, write: Callable[..., object] | None) -> Completed:
         job, case = self._job, self._read()
-        if job.review_input:
-            job.review_input(case.row_counts, None)
         result = self._planner.plan(case)
         done = Completed(result, self._run_of(case, result))
         with ExitStack() as outputs:
@@ -118,8 +116,6 @@ class _Performance:
         with book.storage.reading():
             found = book.storage.runs(1, {"job": job.name, "problem": case.problem, "status": "done"})
         previous = found[0] if found else None
-        if job.review_input:
-            job.review_input(case.row_counts, previous)
         done = self._until_stored(book, case, previous)
         if erp:
             erp.plan_stored(done.result, done.run)
@@ -180,7 +176,8 @@ class _Performance:
     def _read(self) -> Case:
         job = self._job
         self._progress.stage(f"reading {job.source}")
-        return read_case(self._registry, job.source, job.mapping, job.request)
+        case = read_case(self._registry, job.source, job.mapping, job.request)
+        return job.review_input(case) if job.review_input else case
 
     def _stage(self, done: Completed, outputs: ExitStack) -> bool:
         """Whether to write. The files are drafted now, and take their places only after the target has the plan."""

@@ -21,6 +21,7 @@ from erpplan.tables.names import aligned, key_of, table_named
 from erpplan.tables.origin import marked, origin_of
 from erpplan.tables.setting_rows import read_settings
 from erpplan.tables.sites import at_each
+from erpplan.tables.tables import DEFAULT_SITE_TABLES
 from erpplan.tables.validation import validate_case
 
 MOST_SITES_LISTED = 30
@@ -39,6 +40,15 @@ class Case:
     row_counts: Mapping[str, int] = field(default_factory=dict)
     failed_sites: Mapping[str, InputError] = field(default_factory=dict)
     """Those of `sites` that have bad rows."""
+
+    def rows_by_site(self) -> dict[str, dict[str, int]]:
+        """How many rows of each table name each site."""
+        counts: dict[str, dict[str, int]] = {}
+        for name, frame in self.tables.given.items():
+            for site, count in frame["site"].value_counts().items() if "site" in frame else ():
+                if site or name in DEFAULT_SITE_TABLES:
+                    counts.setdefault(str(site), {})[name] = count
+        return counts
 
     def only(self, sites: Collection[str]) -> "Case":
         failed = {site: error for site, error in self.failed_sites.items() if site in sites}

@@ -59,6 +59,8 @@ class Result:
     _extra_tables: Mapping[str, pd.DataFrame] = field(repr=False, default_factory=dict)
     """Further output files by name, such as `frontier`."""
     _reasons: Reasons | None = field(repr=False, default=None)
+    _rows: Mapping[str, Mapping[str, int]] = field(repr=False, default_factory=dict)
+    """Of the source, by site and table."""
     _earlier: pd.DataFrame | None = field(repr=False, default=None)
     """The target's proposals before this run; None without a target."""
 
@@ -131,6 +133,7 @@ class Result:
                 "orders": orders,
                 "lines": count,
                 "exceptions": exceptions.get(plan.site, {}),
+                "rows": dict(self._rows.get(plan.site, {})),
                 "details": dict(plan.details),
                 "seconds": round(plan.seconds, 3),
             }

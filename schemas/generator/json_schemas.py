@@ -82,6 +82,7 @@ def plan_schema() -> Schema:
     of_site = ("status", *figures, "bound", "gap", "baseline", "plan_found_by", "bound_found_by", "orders", "lines")
     name = {"site": _field("string", "Empty for the default site.")}
     planned = name | {member: properties[member] for member in (*of_site, "exceptions", "details", "seconds")}
+    planned["rows"] = _field("object", "How many rows of each table name this site.") | counts
     failed = name | {
         "status": {"const": "failed"},
         "exit_status": _field("integer", "As if the site had been planned alone."),

@@ -124,8 +124,9 @@ def test_the_cron_line_runs_the_shipped_configuration(installation, tmp_path):
 
 @pytest.mark.skipif(not shutil.which("systemd-analyze"), reason="needs systemd-analyze")
 def test_systemd_accepts_the_units(tmp_path):
-    units = [tmp_path / "erpplan.service", tmp_path / "erpplan.timer"]
-    for unit in units:
-        unit.write_text((DEPLOY / unit.name).read_text().replace("/opt/erpplan/bin/erpplan", str(ERPPLAN)))
+    shipped = [DEPLOY / "erpplan.timer", *DEPLOY.rglob("*.service")]
+    units = [tmp_path / unit.name for unit in shipped]
+    for unit, original in zip(units, shipped, strict=True):
+        unit.write_text(original.read_text().replace("/opt/erpplan/bin", str(ERPPLAN.parent)))
     done = subprocess.run(["systemd-analyze", "verify", *units], capture_output=True, text=True)
     assert (done.returncode, [line for line in done.stderr.splitlines() if "erpplan" in line]) == (0, [])

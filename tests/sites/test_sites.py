@@ -176,3 +176,19 @@ def test_every_site_gets_a_seat_and_some_time(sizes, seats):
     places = turns(sorted(sizes), seats)
     assert all(1 <= turn.seats <= seats and 0 < turn.share <= 1 for turn in places)
     assert places[-1].share == 1
+
+
+@pytest.mark.usefixtures("solving_in_process")
+def test_a_site_whose_export_has_shrunk_or_vanished_is_stopped_alone_until_forced(tmp_path, capsys):
+    def night(force=False, **rows):
+        lines = "".join(f"A,2027-01-11,1,{site}\n" * count for site, count in rows.items())
+        write_folder(tmp_path / "data", frames(demand=f"item,due_date,quantity,site\n{lines}"))
+        status = nightly.run(tmp_path, source="data", target="sqlite:///orders.db", out="out", force=force)
+        return status, json.loads((tmp_path / "out/plan.json").read_text())["failed_sites"]
+
+    assert night(north=90, south=20, west=20) == (0, [])
+    assert night(north=3, south=21, west=20) == (2, ["north"])
+    assert "site north failed: demand: shrunk from 90 rows to 3" in capsys.readouterr().err
+    assert night(north=3, south=21) == (2, ["north", "west"])
+    assert night(north=3, south=21, force=True) == (0, [])
+    assert night(north=3, south=21) == (0, [])

@@ -175,7 +175,7 @@ def test_reading_creates_no_file(tmp_path):
 
 def test_a_plan_is_kept_with_the_snapshot_that_was_read_although_a_newer_one_arrives(url, store):
     add(store, "a")
-    result = planned(store, store, review_input=lambda *_: add(store, "b"))
+    result = planned(store, store, review_input=lambda case: (add(store, "b"), case)[1])
     assert listed(store, "plans") == [1, 0]
     kept = query(url, "select order_id, requisition from modeldb_plan_lines")
     assert kept == [(result.lines["order_id"][0], "R1")]

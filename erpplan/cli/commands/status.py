@@ -66,4 +66,5 @@ def _row(run: "Run") -> tuple[str, ...]:
         outcome = run.error.partition("\n")[0][:100]
     else:
         outcome = f"{run.orders or 0:,} orders, cost {run.cost or 0:,.2f} {run.currency}"
+        outcome += f"; FAILED sites: {len(run.summary['failed_sites']):,}" if run.error else ""
     return f"{run.finished_at:%Y-%m-%d %H:%M}", run.job or "-", run.status, f"{seconds:.1f}", solver or "-", outcome
