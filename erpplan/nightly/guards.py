@@ -10,7 +10,7 @@ from erpplan.planning.reading import Case
 
 RUNS_COMPARED = 7
 """Spend falls to nothing on the night after buyers approve a plan, so one night is no measure of it."""
-_WAY_OUT = "nothing was written; if this is right, run once with --force"
+_WAY_OUT = "its plan was not written; if this is right, run once with --force"
 
 
 def check_rows(guards: Guards, case: Case, chosen: Collection[str], earlier: Sequence[Run]) -> Case:
