@@ -7,8 +7,8 @@ import threading
 from pathlib import Path
 
 import psutil
-from benchmarks.measuring import plan_folder, write_case
 
+from benchmarks.measuring import plan_folder, write_case
 from erpplan import generators
 from tests.support.cluster import Cluster
 

@@ -7,6 +7,7 @@ function showMaking(section) {
   showSearchable(section, {
     rows: rowsOf(plan.making.orders),
     testsFor: (word) => [holding(item, word, plan.names.item), holding(site, word), holding(reason, word)],
+    sites: site,
     draw: (row) =>
       make(
         "div.entry",
