@@ -31,7 +31,7 @@ def assert_proven(run, objective, *service):
 
 @pytest.mark.parametrize("solve", LOT_SIZING)
 @pytest.mark.parametrize(
-    ("name", "tables"), [("storage-example-5", generators.storage_example()), ("mixed-16", generators.mixed(16))]
+    ("name", "tables"), [("storage-example-5", generators.storage_example()), ("mixed-17", generators.mixed(17))]
 )
 def test_a_lot_sizing_model_proves_the_known_optimum(solve, name, tables):
     assert_proven(solved(solve, tables, "replenishment"), *best_known()[name].score)
@@ -86,7 +86,8 @@ def test_cp_sat_pays_for_an_early_bid_where_the_machine_is_needed_later():
     assert run.megabytes > 10
 
 
-def test_cp_sat_prices_lateness_holding_and_a_rebate_as_the_checker_does():
+@pytest.mark.parametrize("formulation", ["production:cp_sat", "sequential:solve"])
+def test_a_production_model_weighs_lateness_holding_and_a_rebate(formulation):
     tables = frames(
         demand=None,
         settings="name,value\nas_of,2027-01-04\nperiod,day\nworking_days,all\nhorizon_days,5\ntime_unit,day",
@@ -98,8 +99,10 @@ def test_cp_sat_prices_lateness_holding_and_a_rebate_as_the_checker_does():
         consumes="operation,item,quantity\nJ,A,10\nK,A,10",
     )
     # One line from S on day 0; K goes first, and J ends two days late.
-    run = run_peer("case", job_of(tables, "production", 60), PEERS["production"])
-    assert_proven(run, 200 + 5 - 50 + 2 + 0.1 * (10 * 2 + 10 * 1))
+    optimum = pytest.approx(200 + 5 - 50 + 2 + 0.1 * (10 * 2 + 10 * 1), rel=1e-4)
+    run = run_peer("case", job_of(tables, "production", 60), Peer("peer", {"model": formulation}))
+    assert (run.score.objective, run.found_by, run.note) == (optimum, "model", "")
+    assert run.bound == (None if formulation == "sequential:solve" else optimum)
 
 
 def test_an_invalid_plan_is_named_and_does_not_count():
