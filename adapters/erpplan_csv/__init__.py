@@ -62,12 +62,12 @@ def erpplan_write_template(location: Location, tables: Tables, notes: DataFrame)
 
 
 @hookimpl
-def erpplan_write_purchase_orders(location: Location, result: Result) -> None:
+def erpplan_write_purchase_orders(location: Location, result: Result, raw_csv: bool) -> None:
     folder = _folder(location)
     taken = [name for name in _PLAN_FILES if (folder / name).exists()]
     if taken and not (folder / "plan.json").exists():
         raise InputError(f"{folder / taken[0]} is not part of an earlier plan, so it stays; choose another target")
-    result.save(folder)
+    result.save(folder, raw_csv=raw_csv)
 
 
 def _folder(location: Location) -> Path:

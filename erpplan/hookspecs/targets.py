@@ -23,8 +23,11 @@ if TYPE_CHECKING:
 
 
 @hookspec
-def erpplan_write_purchase_orders(location: Location, mapping: SourceMapping, result: Result) -> None:
-    """Store a checked plan, all or none. Not called if the adapter opens an order book."""
+def erpplan_write_purchase_orders(location: Location, mapping: SourceMapping, result: Result, raw_csv: bool) -> None:
+    """Store a checked plan, all or none. Not called if the adapter opens an order book.
+
+    With `raw_csv`, the user asks that CSV files have no quote before text that a spreadsheet would run.
+    """
 
 
 @hookspec(firstresult=True)

@@ -102,7 +102,7 @@ class _Performance:
         with ExitStack() as outputs:
             if self._stage(done, outputs) and write:
                 self._progress.stage(f"writing to {job.target}")
-                write(location=job.target, mapping=job.mapping, result=result)
+                write(location=job.target, mapping=job.mapping, result=result, raw_csv=job.raw_csv)
         return done
 
     def with_book(self, book: OrderBook) -> Completed:

@@ -25,14 +25,16 @@ def test_a_piped_run_prints_plain_lines_and_writes_exact_files(tmp_path):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
 def test_a_terminal_shows_the_cost_while_solving(tmp_path):
+    """The run lasts until the screen has shown it, however slow the machine is."""
     reader, terminal = os.openpty()
-    command = [ERPPLAN, "plan", write_folder(tmp_path, frames()), "--solver", "ga", "--time-limit", "1"]
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=terminal, env={**os.environ, "TERM": "xterm"}):
+    command = [ERPPLAN, "plan", write_folder(tmp_path, frames()), "--solver", "ga", "--time-limit", "100"]
+    environment, shown = {**os.environ, "TERM": "xterm"}, b""
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=terminal, env=environment) as run:
         os.close(terminal)
-        shown = b""
         with os.fdopen(reader, "rb", buffering=0) as screen, suppress(OSError):  # how Linux ends a terminal
-            while chunk := screen.read(4096):
+            while not (b"ga: generation" in shown and b"cost 40.00" in shown) and (chunk := screen.read(4096)):
                 shown += chunk
+        run.kill()
     assert b"ga: generation" in shown
     assert b"cost 40.00" in shown
 
@@ -49,18 +51,18 @@ def test_a_terminal_shows_the_cost_while_solving(tmp_path):
         (["--frontier"], "--frontier is for the budget problem"),
     ],
 )
-def test_bad_usage_is_status_2_and_writes_nothing(tmp_path, flags, message):
+def test_bad_usage_is_status_2_and_writes_nothing(run_command, tmp_path, flags, message):
     case = write_folder(tmp_path / "case", frames())
-    assert message in erpplan("plan", case, "--out", tmp_path / "out", *flags, status=2).stderr
+    assert message in run_command("plan", case, "--out", tmp_path / "out", *flags, status=2)
     assert not (tmp_path / "out").exists()
 
 
-def test_what_would_change_the_plan_is_not_left_out_in_silence(tmp_path):
+def test_what_would_change_the_plan_is_not_left_out_in_silence(run_command, tmp_path):
     offers = "item,supplier,unit_price,currency,Delivery Days,Discount,colour\nA,S,5,USD,9,0.1,red"
     case = write_folder(tmp_path / "case", frames(offers=offers, stock="item,quantity\nA,3"))
     mapped = ("settings", "items", "suppliers", "offers", "demand")
     (tmp_path / "map.toml").write_text("".join(f"[tables.{name}]\n" for name in mapped))
-    said = erpplan("plan", case, "--solver", "mrp", "--mapping", tmp_path / "map.toml").stderr
+    said = run_command("plan", case, "--solver", "mrp", "--mapping", tmp_path / "map.toml")
     assert [f"'{name}'" in said for name in ("currency", "Delivery Days", "Discount", "colour")] == [1, 1, 1, 0]
     assert "the mapping gives no stock table" in said
 
@@ -88,12 +90,20 @@ def test_the_demo_saves_money_and_keeps_an_approved_order(tmp_path):
 
 
 @pytest.mark.parametrize("problem", ["budget", "bids", "production"])
-def test_each_problem_has_a_demo(tmp_path, problem):
-    assert "proposed" in erpplan("demo", problem, "--dir", tmp_path, "--time-limit", "1").stdout
+def test_each_problem_has_a_demo(run_command, tmp_path, problem):
+    assert "proposed" in run_command("demo", problem, "--dir", tmp_path, "--time-limit", "1")
     assert json.loads((tmp_path / "plan/plan.json").read_text())["problem"] == problem
 
 
-def test_the_demo_leaves_a_folder_of_other_files_alone(tmp_path):
+def test_the_demo_leaves_a_folder_of_other_files_alone(run_command, tmp_path):
     (tmp_path / "notes.txt").write_text("mine")
-    assert "holds other files" in erpplan("demo", "--dir", tmp_path, status=2).stderr
+    assert "holds other files" in run_command("demo", "--dir", tmp_path, status=2)
     assert [path.name for path in tmp_path.iterdir()] == ["notes.txt"]
+
+
+@pytest.mark.parametrize(("flags", "written"), [([], "'=A"), (["--raw-csv"], "=A")])
+@pytest.mark.parametrize("place", ["--out", "--write"])
+def test_formulas_are_guarded_in_any_folder_unless_raw(place, flags, written, run_command, tmp_path):
+    case = {name: rows.replace({"item": {"A": "=A"}}) for name, rows in frames().items()}
+    run_command("plan", write_folder(tmp_path / "case", case), "--solver", "mrp", place, tmp_path / "plan", *flags)
+    assert f",{written}," in (tmp_path / "plan/order_lines.csv").read_text()
