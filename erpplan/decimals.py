@@ -16,6 +16,17 @@ def decimal_text(number: float) -> str:
     return format(Decimal(text), "f") if "e" in text else text
 
 
+def rounded_text(number: float) -> str:
+    """For a message: a figure that was worked out, to six places."""
+    return decimal_text(round(number, 6))
+
+
+def exact_text(number: float) -> str:
+    """The shortest decimal that reads back as this float."""
+    text = repr(number + 0.0)
+    return format(Decimal(text), "f") if "e" in text else text.removesuffix(".0")
+
+
 def without_residue(numbers: "list[float]") -> list[float]:
     """The floats nearest to what `decimal_text` prints."""
     return [float(f"{number:.15g}") for number in numbers]

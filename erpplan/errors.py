@@ -1,6 +1,7 @@
 """Every failure that a user can meet, each with its exit status."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 
@@ -77,3 +78,12 @@ class LockedError(ErpplanError):
     """Another run holds the lock."""
 
     exit_status = 5
+
+
+@contextmanager
+def writing_to(place: object) -> Iterator[None]:
+    """Turns the system's refusal into an `AccessError`."""
+    try:
+        yield
+    except OSError as error:
+        raise AccessError(f"cannot write to {place}: {error.strerror}") from error

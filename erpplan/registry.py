@@ -4,7 +4,7 @@ import logging
 import os
 import sys
 from collections.abc import Callable, Collection, Iterator, Mapping
-from contextlib import contextmanager, redirect_stdout
+from contextlib import AbstractContextManager, contextmanager, nullcontext, redirect_stdout
 from copy import copy
 from dataclasses import dataclass, replace
 from functools import cache
@@ -54,6 +54,11 @@ class Adapter:
         """The hook, called with keywords; None if this adapter does not implement it."""
         caller = getattr(self._manager.hook, name)
         return caller if caller.get_hookimpls() else None
+
+    def snapshot(self, location: Location) -> AbstractContextManager[object]:
+        """What the read hooks are handed: the location itself, unless the adapter opens a snapshot."""
+        opener = self.hook("erpplan_open_snapshot")
+        return opener(location=location) if opener else nullcontext(location)
 
     @property
     def turn(self) -> int:

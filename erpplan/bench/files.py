@@ -9,24 +9,20 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from erpplan.bench.runs import BenchRun
 from erpplan.bench.table import HEADINGS, LEGEND, summary_rows
-from erpplan.errors import AccessError
+from erpplan.errors import writing_to
 from erpplan.tables.csv_text import csv_text
 
 
 def make_folder(folder: Path) -> None:
     """Before the runs, so that a mistyped folder does not waste them."""
-    try:
+    with writing_to(folder):
         folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise AccessError(f"cannot write to {folder}: {error.strerror}") from error
 
 
 def write_files(runs: Sequence[BenchRun], folder: Path) -> None:
-    try:
+    with writing_to(folder):
         for name, text in {"bench.csv": _csv(runs), "bench.html": _page(runs)}.items():
             (folder / name).write_text(text, encoding="utf-8", newline="")
-    except OSError as error:
-        raise AccessError(f"cannot write to {folder}: {error.strerror}") from error
 
 
 def _csv(runs: Sequence[BenchRun]) -> str:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from functools import reduce
 from statistics import fmean
 
+from erpplan.alignment import aligned_lines
 from erpplan.bench.runs import BenchRun
 from erpplan.problems.base import Evaluation
 
@@ -25,10 +26,7 @@ def summary_rows(runs: Sequence[BenchRun]) -> list[tuple[str, ...]]:
 
 
 def table_text(runs: Sequence[BenchRun]) -> str:
-    rows = [HEADINGS, *summary_rows(runs)]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    layout = "  ".join(f"{{:{'<' if at < TEXT_COLUMNS else '>'}{width}}}" for at, width in enumerate(widths))
-    return "\n".join(layout.format(*row) for row in rows)
+    return "\n".join(aligned_lines([HEADINGS, *summary_rows(runs)], ("<" * TEXT_COLUMNS).ljust(len(HEADINGS), ">")))
 
 
 def _figures(runs: Sequence[BenchRun], rivals: Sequence[Evaluation]) -> tuple[str, ...]:

@@ -11,6 +11,12 @@ _PLACES = "a folder of CSV files, a workbook, an instance file or a database URL
 
 Source = Annotated[str, typer.Argument(metavar="SOURCE", help=f"Where to read: {_PLACES}.", show_default=False)]
 Target = Annotated[str, typer.Argument(metavar="TARGET", help=f"Where to write: {_PLACES}.", show_default=False)]
+PlanPlace = Annotated[Path, typer.Argument(metavar="PLAN_DIR", help="A plan's folder or workbook.", show_default=False)]
+CommittedIn = Annotated[
+    str | None, typer.Option("--target", metavar="TARGET", help="Count the approved and released orders there.")
+]
+SolverName = Annotated[str, typer.Option("--solver", metavar="NAME", help="`erpplan plugins` lists them.")]
+Workers = Annotated[int | None, typer.Option("--workers", metavar="N", help="[default: the machine's cores]")]
 ProblemName = Annotated[
     str | None,
     typer.Option(

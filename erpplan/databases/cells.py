@@ -3,7 +3,6 @@
 import gc
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from decimal import Decimal
 from itertools import chain
 from typing import Any
 
@@ -26,12 +25,6 @@ def sql_type(kind: ColumnType, *, indexed: bool = False) -> sa.types.TypeEngine[
         "timestamp": sa.DateTime().with_variant(mysql.DATETIME(fsp=6), "mysql", "mariadb"),
     }
     return types[kind]
-
-
-def exact_text(number: float) -> str:
-    """The shortest decimal that reads back as this float."""
-    text = repr(number + 0.0)
-    return format(Decimal(text), "f") if "e" in text else text.removesuffix(".0")
 
 
 def driver_column(

@@ -7,6 +7,7 @@ from erpplan.explaining.reasons import Reasons
 from erpplan.explaining.rivals import Bought, find_rivals, say_rivals, say_sole_supplier
 from erpplan.explaining.terms import say_shared_order, say_terms
 from erpplan.explaining.words import names, quantities
+from erpplan.problems.budget.check import valid_today
 from erpplan.problems.budget.kind import BudgetKind
 from erpplan.problems.market.check import TOLERANCE
 
@@ -14,10 +15,10 @@ from erpplan.problems.market.check import TOLERANCE
 def explain(kind: BudgetKind, rows: pd.DataFrame, schedule: pd.DataFrame) -> Reasons:
     problem, fills, reasons = kind.problem, kind.decisions(rows, schedule), Reasons(len(rows))
     offers, wanted = problem.market.offers, take(problem.requisitions, fills.requisition)
-    valid_today = offers.unexpired & (offers.first_day == offers.lead_days)
+    valid = valid_today(offers)
 
     def is_valid(line: Ints, offer: Ints) -> Bools:
-        return valid_today[offer]
+        return valid[offer]
 
     bought = Bought(
         market=problem.market,

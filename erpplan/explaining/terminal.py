@@ -5,6 +5,8 @@ from collections.abc import Iterable, Sequence
 
 import pandas as pd
 
+from erpplan.alignment import aligned_lines
+
 WIDTH = 110
 
 
@@ -15,12 +17,8 @@ def printable(text: str) -> str:
 
 def table_text(rows: Iterable[Sequence[str]], alignment: str) -> str:
     """`alignment` has `<` or `>` for each column. A column with nothing under its heading is left out."""
-    columns = [list(map(printable, cells)) for cells in zip(*rows, strict=True)]
-    filled = [
-        (cells, side, max(map(len, cells))) for cells, side in zip(columns, alignment, strict=True) if any(cells[1:])
-    ]
-    padded = [[f"{cell:{side}{width}}" for cell in cells] for cells, side, width in filled]
-    return "\n".join(("  " + "  ".join(row)).rstrip() for row in zip(*padded, strict=True))
+    lines = aligned_lines((list(map(printable, row)) for row in rows), alignment, keep_empty=False)
+    return "\n".join(f"  {line}".rstrip() for line in lines)
 
 
 def paragraph(text: str, indent: int = 2) -> str:

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from contextlib import nullcontext
 from dataclasses import dataclass
 
 from erpplan.location import Location
@@ -40,9 +39,9 @@ class Survey:
 
 def survey(registry: Registry, location: Location) -> Survey:
     adapter = registry.adapter(location)
-    opener, lister = adapter.hook("erpplan_open_snapshot"), adapter.hook("erpplan_list_tables")
+    lister = adapter.hook("erpplan_list_tables")
     guesses = {}
-    with opener(location=location) if opener else nullcontext(location) as snapshot:
+    with adapter.snapshot(location) as snapshot:
         listed = list(lister(snapshot=snapshot)) if lister else []
         for table in TABLES:
             names = [name for name in listed if table_named(_SCHEMA_OR_PREFIX.sub("", name)) == table]

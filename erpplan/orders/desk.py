@@ -7,6 +7,7 @@ from datetime import date
 
 import pandas as pd
 
+from erpplan.alignment import aligned_lines
 from erpplan.decimals import decimal_text
 from erpplan.errors import Fault, InputError
 from erpplan.location import Location
@@ -101,13 +102,9 @@ def _written_book(target: str, mapping: SourceMapping | None = None) -> Iterator
 
 
 def _aligned(frame: pd.DataFrame) -> str:
-    columns = []
-    for name, cells in frame.items():
-        texts, numeric = _texts(str(name), cells), pd.api.types.is_numeric_dtype(cells)
-        if any(texts):
-            width = max(map(len, [str(name), *texts]))
-            columns.append([text.rjust(width) if numeric else text.ljust(width) for text in (str(name), *texts)])
-    return "".join("  ".join(row).rstrip() + "\n" for row in zip(*columns, strict=True))
+    columns = [[str(name), *_texts(str(name), cells)] for name, cells in frame.items()]
+    alignment = "".join(">" if pd.api.types.is_numeric_dtype(dtype) else "<" for dtype in frame.dtypes)
+    return "".join(f"{line}\n" for line in aligned_lines(zip(*columns, strict=True), alignment, keep_empty=False))
 
 
 def _texts(name: str, cells: pd.Series) -> list[str]:

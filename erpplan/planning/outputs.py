@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from erpplan.errors import AccessError
+from erpplan.errors import writing_to
 from erpplan.orders.rows import SHOWN_LINE_COLUMNS
 from erpplan.planning.result import Result
 from erpplan.tables.csv_text import csv_text
@@ -25,14 +25,14 @@ def staged_outputs(result: Result, folder: Path, *, raw_csv: bool = False) -> It
     drafts: dict[Path, Path] = {}
     created: list[Path] = []
     try:
-        with _writing_to(folder):
+        with writing_to(folder):
             created = [path for path in (folder, *folder.parents) if not path.exists()]
             folder.mkdir(parents=True, exist_ok=True)
             for name, text in _files(result, folder, raw_csv):
                 draft = drafts[folder / name] = folder / f".{name}.{os.getpid()}.part"
                 draft.write_text(text, encoding="utf-8", newline="")
         yield
-        with _writing_to(folder):
+        with writing_to(folder):
             if (folder / "plan.json").exists():  # so the folder is a plan's, and these are left from it
                 for stale in {folder / name for name in _OPTIONAL_FILES} - set(drafts):
                     stale.unlink(missing_ok=True)
@@ -43,14 +43,6 @@ def staged_outputs(result: Result, folder: Path, *, raw_csv: bool = False) -> It
             with suppress(OSError):
                 undo()
         raise
-
-
-@contextmanager
-def _writing_to(folder: Path) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise AccessError(f"cannot write to {folder}: {error.strerror}") from error
 
 
 def _files(result: Result, folder: Path, raw_csv: bool) -> Iterator[tuple[str, str]]:

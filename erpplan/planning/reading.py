@@ -1,7 +1,7 @@
 """Reads a source through its adapter, and validates what a problem needs of it."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from contextlib import nullcontext, suppress
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from functools import partial
@@ -71,8 +71,7 @@ def read_frames(
     settings: Mapping[str, object] | None = None,
 ) -> dict[str, pd.DataFrame]:
     adapter = registry.adapter(location)
-    opener = adapter.hook("erpplan_open_snapshot")
-    with opener(location=location) if opener else nullcontext(location) as snapshot:
+    with adapter.snapshot(location) as snapshot:
         return read_raw(adapter, snapshot, requests, settings)
 
 

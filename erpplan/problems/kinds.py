@@ -13,6 +13,8 @@ from erpplan.orders.rows import SCHEDULE_COLUMNS, empty_rows
 from erpplan.problems.base import Decisions, Problem
 from erpplan.tables import Tables
 
+EMPTY_SOURCE = "the source is empty: it holds no rows in any of erpplan's tables"
+
 Model = TypeVar("Model", bound=Problem[Any])
 
 
@@ -124,7 +126,7 @@ def problems_in(raw: Mapping[str, pd.DataFrame]) -> list[str]:
     """The problems that the source's tables pose."""
     filled = {name for name, frame in raw.items() if not frame.empty}
     if not filled - {"settings"}:
-        raise InputError("the source is empty: it holds no rows in any of erpplan's tables")
+        raise InputError(EMPTY_SOURCE)
     posed = [name for name, reading in PROBLEMS.items() if reading.subject in filled]
     if "bids" in posed and "bids" not in filled:
         posed.remove("bids")
@@ -135,12 +137,16 @@ def problems_in(raw: Mapping[str, pd.DataFrame]) -> list[str]:
     return ["budget" if "funds" in filled else "bids" if "bids" in filled else "replenishment"]
 
 
+def known_problem(name: str) -> str:
+    if name not in PROBLEMS:
+        raise InputError(f"unknown problem {name!r}; choose one of {', '.join(PROBLEMS)}")
+    return name
+
+
 def choose_problem(raw: Mapping[str, pd.DataFrame], named: str | None, solvable: Collection[str]) -> str:
     posed = problems_in(raw)
     if named is not None:
-        if named not in PROBLEMS:
-            raise InputError(f"unknown problem {named!r}; choose one of {', '.join(PROBLEMS)}")
-        return named
+        return known_problem(named)
     choices = [name for name in posed if name in solvable] or posed
     if len(choices) > 1:
         raise InputError(f"the tables pose several problems ({', '.join(choices)}); choose one with --problem")

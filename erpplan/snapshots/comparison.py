@@ -6,6 +6,7 @@ from datetime import datetime
 from typing import Any
 
 from erpplan.tables import TABLES, Table, Tables
+from erpplan.tables.schema import ORDER_MATTERS
 
 Row = dict[str, Any]
 """Without its empty cells."""
@@ -44,8 +45,7 @@ def _rows(table: Table, tables: Tables) -> list[tuple[Any, ...]]:
     if table.name not in tables.given:
         return []
     frame = tables.given[table.name]
-    # Of an item's overlapping holding costs the last holds, so their order is data.
-    places = [(frame.groupby("item").cumcount() + 1).tolist()] if table.name == "holding_costs" else []
+    places = [(frame.groupby("item").cumcount() + 1).tolist()] if table.name in ORDER_MATTERS else []
     cells = frame.astype(object).where(frame.notna(), "")
     return list(zip(*(cells[name].tolist() for name in table.column_names), *places, strict=True))
 

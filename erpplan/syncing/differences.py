@@ -10,9 +10,9 @@ import pandas as pd
 from erpplan.arrays import Ints
 from erpplan.orders import TableWriter
 from erpplan.tables import Table
+from erpplan.tables.schema import ORDER_MATTERS
 
 Hashes = npt.NDArray[np.uint64]
-_ORDER_MATTERS = ("holding_costs",)
 _NONE = -1
 
 
@@ -51,7 +51,7 @@ def reconcile(
     pool, unmatched, counts = _Pool(contents), np.ones(len(ids), bool), RowCounts()
     for batch in wanted:
         hashes = _hashes(batch[table.column_names])
-        same = _common_start(contents, hashes) if table.name in _ORDER_MATTERS else pool.take(hashes)
+        same = _common_start(contents, hashes) if table.name in ORDER_MATTERS else pool.take(hashes)
         unmatched[same[same != _NONE]] = False
         differing = batch[same == _NONE]
         namesakes = _namesakes(table, differing, keys, unmatched)

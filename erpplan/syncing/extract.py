@@ -1,7 +1,7 @@
 """Reads and validates a source's tables for a copy: the long ones in batches."""
 
 from collections.abc import Iterator, Mapping
-from contextlib import closing, nullcontext
+from contextlib import closing
 from dataclasses import dataclass, field, replace
 
 import pandas as pd
@@ -44,10 +44,10 @@ class Extract:
 
 def extract(adapter: Adapter, source: Location, mapping: SourceMapping, spool: Spool) -> Extract:
     """From one snapshot. Raises every fault together."""
-    opener, read_batches = adapter.hook("erpplan_open_snapshot"), adapter.hook("erpplan_read_batches")
+    read_batches = adapter.hook("erpplan_read_batches")
     requests = mapping.requests()
     long = [each for each in requests if read_batches and each.table in STREAMED and mapping.streams(each.table)]
-    with opener(location=source) if opener else nullcontext(source) as snapshot:
+    with adapter.snapshot(source) as snapshot:
         raw = read_raw(adapter, snapshot, [each for each in requests if each not in long], mapping.settings)
         frames = mapping.apply(raw, mapping.settings)
         stream = _Stream({name: frames[name] for name in _REFERRED_TO if name in frames}, mapping, spool)

@@ -11,7 +11,7 @@ from erpplan.errors import AccessError, Fault, InputError
 from erpplan.location import Location
 from erpplan.orders import OrderBook, TableWriter
 from erpplan.planning.reading import read_source
-from erpplan.problems.kinds import PROBLEMS, problems_in
+from erpplan.problems.kinds import EMPTY_SOURCE, PROBLEMS, problems_in
 from erpplan.registry import Registry
 from erpplan.solving.progress import Progress
 from erpplan.syncing.differences import RowCounts, reconcile
@@ -128,7 +128,7 @@ class _Sync:
             return tables
         if may_be_empty:
             return None
-        raise InputError("the source is empty: it holds no rows in any of erpplan's tables")
+        raise InputError(EMPTY_SOURCE)
 
     def _write_rows(self, writer: TableWriter, own: Collection[str], tables: Extract) -> dict[str, RowCounts]:
         _refuse_loss(tables.row_counts, own)

@@ -2,14 +2,14 @@
 
 import json
 from datetime import datetime
-from decimal import Decimal
 from typing import Any
 
 import pandas as pd
 
+from erpplan.decimals import exact_text
 from erpplan.errors import InputError
 from erpplan.tables.definitions import TABLES
-from erpplan.tables.schema import Column, Table
+from erpplan.tables.schema import ORDER_MATTERS, Column, Table
 from erpplan.tables.settings import Settings
 from erpplan.tables.tables import Tables
 
@@ -42,8 +42,7 @@ def _settings_rows(settings: Settings) -> pd.DataFrame:
 def _table_text(table: Table, frame: pd.DataFrame) -> str:
     if frame.empty:
         return f'    "{table.name}": []'
-    # Of an item's overlapping holding costs the last holds, so their order is data.
-    frame = frame.sort_values(["item"] if table.name == "holding_costs" else table.column_names, kind="stable")
+    frame = frame.sort_values(["item"] if table.name in ORDER_MATTERS else table.column_names, kind="stable")
     cells = zip(*(_members(column, frame[column.name]) for column in table.columns), strict=True)
     rows = ",\n".join(f"      {{{', '.join(filter(None, row))}}}" for row in cells)
     return f'    "{table.name}": [\n{rows}\n    ]'
@@ -61,4 +60,4 @@ def _literal(column: Column, value: Any) -> str:
         return f'"{(value.date() if column.type == "date" else value).isoformat()}"'
     if isinstance(value, str):
         return json.dumps(value, ensure_ascii=False)
-    return format(Decimal(repr(value + 0.0)), "f").removesuffix(".0")
+    return exact_text(value)

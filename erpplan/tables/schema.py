@@ -7,6 +7,9 @@ ColumnType = Literal["text", "number", "integer", "date", "timestamp"]
 Sign = Literal["any", "not negative", "positive"]
 Group = Literal["settings", "inventory", "suppliers", "bids", "limits", "budget", "production"]
 
+ORDER_MATTERS = ("holding_costs",)
+"""Of an item's overlapping holding costs the last holds, so the order of its rows is data."""
+
 
 @dataclass(frozen=True)
 class Column:

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from erpplan.cli.parameters import MappingFile, ProblemName, SettingPairs, parse_pairs
+from erpplan.cli.parameters import MappingFile, ProblemName, SettingPairs, Workers, parse_pairs
 from erpplan.errors import InputError, SolverError
 
 _CASES = "company, steel, storage, discounts, budget, bids, job-shop or integrated"
@@ -29,7 +29,7 @@ def bench(
     ] = None,
     seeds: Annotated[int, typer.Option(metavar="N", min=1, help="Runs of each solver on each case.")] = 3,
     time_limit: Annotated[float, typer.Option(metavar="SECONDS", help="For each run.")] = 5,
-    workers: Annotated[int | None, typer.Option(metavar="N", help="[default: the machine's cores]")] = None,
+    workers: Workers = None,
     problem: ProblemName = None,
     settings: SettingPairs = None,
     mapping: MappingFile = None,

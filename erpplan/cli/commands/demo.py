@@ -5,6 +5,8 @@ from typing import Annotated
 
 import typer
 
+from erpplan.cli.parameters import SolverName
+
 
 def register(app: typer.Typer) -> None:
     app.command()(demo)
@@ -14,7 +16,7 @@ def demo(
     problem: Annotated[
         str, typer.Argument(metavar="[PROBLEM]", help="replenishment, budget, bids or production.")
     ] = "replenishment",
-    solver: Annotated[str, typer.Option(metavar="NAME", help="`erpplan plugins` lists them.")] = "auto",
+    solver: SolverName = "auto",
     time_limit: Annotated[float | None, typer.Option(metavar="SECONDS", help="For building and solving.")] = None,
     folder: Annotated[
         Path | None, typer.Option("--dir", metavar="DIR", help="Where its files go.  [default: erpplan-demo/PROBLEM]")

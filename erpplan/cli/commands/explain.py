@@ -1,11 +1,19 @@
 """`erpplan explain`."""
 
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from erpplan.cli.parameters import MappingFile, ProblemName, SettingPairs, SkipBadRows, Source, parse_pairs
+from erpplan.cli.parameters import (
+    CommittedIn,
+    MappingFile,
+    PlanPlace,
+    ProblemName,
+    SettingPairs,
+    SkipBadRows,
+    Source,
+    parse_pairs,
+)
 
 
 def register(app: typer.Typer) -> None:
@@ -14,15 +22,13 @@ def register(app: typer.Typer) -> None:
 
 def explain(
     source: Source,
-    plan: Annotated[Path, typer.Argument(metavar="PLAN_DIR", help="A plan's folder or workbook.", show_default=False)],
+    plan: PlanPlace,
     item: Annotated[str, typer.Argument(metavar="ITEM", help="The item's id.", show_default=False)],
     problem: ProblemName = None,
     settings: SettingPairs = None,
     mapping: MappingFile = None,
     skip_bad_rows: SkipBadRows = False,
-    target: Annotated[
-        str | None, typer.Option("--target", metavar="TARGET", help="Count the approved and released orders there.")
-    ] = None,
+    target: CommittedIn = None,
 ) -> None:
     """Say why a plan buys what it does of one item."""
     from erpplan.explaining.item import explain_item

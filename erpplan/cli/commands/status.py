@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from erpplan.alignment import aligned_lines
+
 if TYPE_CHECKING:
     from erpplan.orders import Run
 
@@ -53,8 +55,7 @@ def status(
 
 def _table(runs: "list[Run]") -> list[str]:
     rows = [("ended (UTC)", "job", "status", "seconds", "solver", "outcome"), *map(_row, runs)]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows] if runs else []
+    return aligned_lines(rows, "<" * len(rows[0])) if runs else []
 
 
 def _row(run: "Run") -> tuple[str, ...]:

@@ -24,18 +24,16 @@ def template(
     from datetime import date
 
     from erpplan.location import Location
-    from erpplan.problems.kinds import PROBLEMS
+    from erpplan.problems.kinds import PROBLEMS, known_problem
     from erpplan.registry import installed
     from erpplan.tables import TABLES
     from erpplan.tables.template import template_notes, template_tables
 
-    if problem is not None and problem not in PROBLEMS:
-        raise InputError(f"unknown problem {problem!r}; choose one of {', '.join(PROBLEMS)}")
+    names = tuple(TABLES) if problem is None else PROBLEMS[known_problem(problem)].tables
     location = Location(place)
     write = installed().adapter(location).hook("erpplan_write_template")
     if write is None:
         raise InputError(f"cannot write a template to {location}; name an .xlsx file or a folder")
-    names = PROBLEMS[problem].tables if problem else tuple(TABLES)
     examples = () if empty else PROBLEMS[problem or "replenishment"].tables
     write(location=location, tables=template_tables(names, examples, date.today()), notes=template_notes(names))
     print(f"Wrote {len(names)} tables to {location}. Fill them in, then run: erpplan check {location}")

@@ -1,12 +1,20 @@
 """`erpplan verify`."""
 
 import json
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from erpplan.cli.parameters import MappingFile, ProblemName, SettingPairs, SkipBadRows, Source, parse_pairs
+from erpplan.cli.parameters import (
+    CommittedIn,
+    MappingFile,
+    PlanPlace,
+    ProblemName,
+    SettingPairs,
+    SkipBadRows,
+    Source,
+    parse_pairs,
+)
 from erpplan.errors import SolverError
 
 if TYPE_CHECKING:
@@ -21,13 +29,11 @@ def register(app: typer.Typer) -> None:
 
 def verify(
     source: Source,
-    plan: Annotated[Path, typer.Argument(metavar="PLAN_DIR", help="A plan's folder or workbook.", show_default=False)],
+    plan: PlanPlace,
     problem: ProblemName = None,
     settings: SettingPairs = None,
     mapping: MappingFile = None,
-    target: Annotated[
-        str | None, typer.Option("--target", metavar="TARGET", help="Count the approved and released orders there.")
-    ] = None,
+    target: CommittedIn = None,
     skip_bad_rows: SkipBadRows = False,
     strict: Annotated[bool, typer.Option("--strict", help="Also fail if a figure in the plan's files is off.")] = False,
     as_json: Annotated[bool, typer.Option("--json", help="Print the verdict as JSON.")] = False,

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from erpplan.arrays import Bools
-from erpplan.decimals import decimal_text
+from erpplan.arrays import Bools, Floats, Ints
+from erpplan.decimals import decimal_text, rounded_text
 from erpplan.errors import InfeasiblePlanError
 from erpplan.problems.base import Cost
-from erpplan.problems.market.model import Market, Purchases
+from erpplan.problems.market.model import Market, Offers, Purchases
 
 TOLERANCE = 1e-6
 """Less than this of a stock unit or of money is a float's residue."""
@@ -20,16 +20,13 @@ def checked_lines(market: Market, purchases: object) -> Purchases:
     lines = _as_arrays(market, purchases)
     offers, calendar = market.offers, market.calendar
     offer, day, quantity = lines
-    step = offers.step[offer]
-    exact = np.round(quantity / step) * step
+    exact, against_terms = in_whole_steps(offers, offer, quantity)
     inside = (day >= 0) & (day < calendar.days)
     place = (offers.item[offer] * len(market.suppliers.name) + offers.supplier[offer]) * calendar.days + day
     _, group, count = np.unique(place, return_inverse=True, return_counts=True)
     early = day < offers.lead_days[offer]
     broken = {
-        "is not a whole multiple": np.abs(quantity - exact) > 1e-5 * step + 1e-14 * np.abs(quantity),
-        "is under min_qty": exact < offers.minimum[offer] - step / 2,
-        "is over max_qty": exact > offers.maximum[offer] + step / 2,
+        **against_terms,
         "arrives outside the horizon": ~inside,
         "arrives on a day that is not a working day": inside & ~calendar.working[np.where(inside, day, 0)],
         "arrives inside the lead time": inside & early,
@@ -43,11 +40,32 @@ def checked_lines(market: Market, purchases: object) -> Purchases:
     return Purchases(offer, day, exact)
 
 
+def in_whole_steps(offers: Offers, offer: Ints, quantity: Floats) -> tuple[Floats, dict[str, Bools]]:
+    """The quantities without a float's residue, and for each rule on a quantity the lines that break it."""
+    step = offers.step[offer]
+    exact = np.round(quantity / step) * step
+    return exact, {
+        "is not a whole multiple": np.abs(quantity - exact) > 1e-5 * step + 1e-14 * np.abs(quantity),
+        "is under min_qty": exact < offers.minimum[offer] - step / 2,
+        "is over max_qty": exact > offers.maximum[offer] + step / 2,
+    }
+
+
+def three_columns(plan: object, expected: type) -> Floats:
+    """A solver's plan as numbers, if it is of the expected type."""
+    if not isinstance(plan, expected):
+        raise InfeasiblePlanError([f"the plan is a {type(plan).__name__}, not {expected.__name__}"])
+    try:
+        return np.array(plan, np.float64).reshape(3, -1)
+    except (TypeError, ValueError):
+        raise InfeasiblePlanError(["the plan is not three equally long arrays of numbers"]) from None
+
+
 def exceeded_limits(market: Market, lines: Purchases) -> list[str]:
     limits, used, date = market.limits, market.limit_use(lines), market.calendar.date_of
     return [
         f"the limit on {limits.name[row]} from {date(limits.first_day[row])} to {date(limits.last_day[row])} is "
-        f"exceeded: {decimal_text(round(used[row], 6))} used of {decimal_text(round(limits.amount[row], 6))}"
+        f"exceeded: {rounded_text(used[row])} used of {rounded_text(limits.amount[row])}"
         for row in np.flatnonzero(used > limits.amount * (1 + 1e-10) + TOLERANCE / 2)[:MOST_NAMED]
     ]
 
@@ -62,12 +80,7 @@ def buying_cost(market: Market, lines: Purchases) -> Cost:
 
 
 def _as_arrays(market: Market, purchases: object) -> Purchases:
-    if not isinstance(purchases, Purchases):
-        raise InfeasiblePlanError([f"the plan is a {type(purchases).__name__}, not Purchases"])
-    try:
-        offer, day, quantity = np.array(purchases, np.float64).reshape(3, -1)
-    except (TypeError, ValueError):
-        raise InfeasiblePlanError(["the plan is not three equally long arrays of numbers"]) from None
+    offer, day, quantity = three_columns(purchases, Purchases)
     if not np.isfinite([offer, day, quantity]).all() or (offer % 1).any() or (day % 1).any():
         raise InfeasiblePlanError(["a line's offer or day is not a whole number, or its quantity is not finite"])
     if ((offer < 0) | (offer >= len(market.offers.item))).any():

@@ -51,11 +51,18 @@ def purchases_of(catalogue: Catalogue, lines: pd.DataFrame) -> Purchases:
     offers = catalogue.market.offers
     offer = numbers_of(lines["offer"], offers.name)
     violations = [f"the offer {name!r} does not exist" for name in lines["offer"][offer < 0].unique()]
-    known, terms = lines[offer >= 0], catalogue.offers.iloc[offer[offer >= 0]]
-    for column in ("item", "supplier"):
-        wrong = known[texts(known[column]) != texts(terms[column])]
-        violations += [f"offer {a} is not for the {column} {b}" for a, b in wrong[["offer", column]].to_numpy()]
+    terms = catalogue.offers.iloc[offer[offer >= 0]]
+    violations += misnamed("offer", lines[offer >= 0], terms)
     if violations:
         raise InfeasiblePlanError(violations)
     day = catalogue.market.calendar.day_of(lines["delivery_date"])
     return Purchases(offer, day, floats(lines["quantity"]) * floats(terms["unit_size"]))
+
+
+def misnamed(what: str, lines: pd.DataFrame, terms: pd.DataFrame) -> list[str]:
+    """The lines whose item or supplier is not that of their row in `terms`, which are offers or bids."""
+    violations = []
+    for column in ("item", "supplier"):
+        wrong = lines[texts(lines[column]) != texts(terms[column])][["offer", column]]
+        violations += [f"{what} {offer} is not for the {column} {named}" for offer, named in wrong.to_numpy()]
+    return violations

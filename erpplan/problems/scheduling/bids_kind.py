@@ -10,6 +10,7 @@ from erpplan.orders.rows import LINE_COLUMNS, rows
 from erpplan.problems.kinds import Kind
 from erpplan.problems.market.build import build_catalogue, floats, numbers_of, texts
 from erpplan.problems.market.check import MOST_NAMED
+from erpplan.problems.market.lines import misnamed
 from erpplan.problems.scheduling.bidding import Bidding, BidPlan, Bids
 from erpplan.problems.scheduling.build import build_shop, time_of
 from erpplan.problems.scheduling.faults import require_material
@@ -97,9 +98,7 @@ class BidsKind(Kind[Bidding, BidPlan]):
             f"the bid {name!r} does not exist, is already ordered, or comes after the horizon" for name in unknown
         ]
         known, given = lines[won >= 0], self.bid_rows.iloc[won[won >= 0]]
-        for column in ("item", "supplier"):
-            wrong = known[texts(known[column]) != texts(given[column])]
-            violations += [f"bid {a} is not for the {column} {b}" for a, b in wrong[["offer", column]].to_numpy()]
+        violations += misnamed("bid", known, given)
         part = known["offer"][~np.isclose(floats(known["quantity"]), floats(given["quantity"]), rtol=1e-9, atol=0)]
         violations += [f"bid {name} is not taken whole" for name in part]
         if violations:

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from erpplan.arrays import Floats, Ints, sum_by, take
-from erpplan.decimals import decimal_text
+from erpplan.decimals import rounded_text
 from erpplan.errors import InfeasiblePlanError
 from erpplan.problems.base import Cost, Evaluation
 from erpplan.problems.market.check import MOST_NAMED
@@ -56,6 +56,12 @@ def shared_use(shop: Shop, start: Floats, bought: Arrivals) -> Floats:
     return np.where(left > TOLERANCE / 10, left, 0.0)
 
 
+def stock_levels(item: Ints, change: Floats) -> Floats:
+    """After each change, sorted by item. Solvers check many small plans, on which `running_sum` is far slower."""
+    # One running sum over all items would let a bulk item's residue swamp a scarce one.
+    return np.concatenate([np.cumsum(part) for part in np.split(change, np.flatnonzero(np.diff(item)) + 1)])
+
+
 def machine_order(shop: Shop, start: Floats) -> Ints:
     """The operations by machine, then time. One that takes no time goes before one that starts with it."""
     return np.lexsort((shop.operations.duration, shop.moment_of(start), shop.operations.machine))
@@ -102,13 +108,12 @@ def _missing(shop: Shop, start: Floats, bought: Arrivals) -> Iterator[str]:
     change = np.concatenate([common.quantity, made.quantity, -use[rows]])
     order = np.lexsort((time, item))
     item, change, user_row = item[order], change[order], order - (len(item) - len(rows))
-    # One running sum over all items would let a bulk item's residue swamp a scarce one.
-    level = np.concatenate([np.cumsum(part) for part in np.split(change, np.flatnonzero(np.diff(item)) + 1)])
+    level = stock_levels(item, change)
     noise = TOLERANCE + 1e-15 * sum_by(item, np.abs(change), len(shop.item_names))
     short = np.flatnonzero((user_row >= 0) & (level < -noise[item]))
     for event in short[np.unique(item[short], return_index=True)[1]][:MOST_NAMED]:
         operation = user[user_row[event]]
         yield (
-            f"{shop.operations.name[operation]} lacks {decimal_text(round(-level[event], 6))} of "
+            f"{shop.operations.name[operation]} lacks {rounded_text(-level[event])} of "
             f"{shop.item_names[item[event]]} when it starts at {when(shop, start[operation])}"
         )

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from erpplan.arrays import Floats, sum_by
-from erpplan.decimals import decimal_text
+from erpplan.decimals import rounded_text
 from erpplan.errors import Fault, InputError
 from erpplan.problems.scheduling.shop import TOLERANCE, Shop
 
@@ -48,7 +48,7 @@ def cannot_be_had(shop: Shop, need: Floats, item: int, missing: float, reason: s
     users = shop.operations.name[shop.consumes.operation[(shop.consumes.item == item) & (need > 0)]].tolist()
     more = f" and {len(users) - MOST_OPERATIONS_NAMED} more" if len(users) > MOST_OPERATIONS_NAMED else ""
     return (
-        f"{decimal_text(round(missing, 6))} of {shop.item_names[item]} cannot be had {reason}; "
+        f"{rounded_text(missing)} of {shop.item_names[item]} cannot be had {reason}; "
         f"it is needed by {', '.join(users[:MOST_OPERATIONS_NAMED])}{more}"
     )
 
@@ -65,7 +65,7 @@ def _require_no_loop(shop: Shop, need: Floats, outside: Floats, consumes: pd.Dat
         if len(lacking := np.flatnonzero((user == operation) & (need > 0) & (need > level[item] + TOLERANCE))):
             wanted, short = item[lacking[0]], need[lacking[0]] - level[item[lacking[0]]]
             other = shop.produces.operation[(shop.produces.item == wanted) & stuck[shop.produces.operation]][0]
-            text = f"waits for {decimal_text(round(short, 6))} of {shop.item_names[wanted]} from"
+            text = f"waits for {rounded_text(short)} of {shop.item_names[wanted]} from"
         else:
             other, text = before[(after == operation) & stuck[before]][0], "follows"
         steps[operation] = f"{names[operation]} {text} {names[other]}", int(other)

@@ -6,10 +6,9 @@ import numpy as np
 
 from erpplan.arrays import Floats, Ints, sum_by, take
 from erpplan.compiling import kernel
-from erpplan.problems.scheduling.check import machine_order, shared_use
+from erpplan.problems.scheduling.check import machine_order, shared_use, stock_levels
+from erpplan.problems.scheduling.ordering import RESIDUE
 from erpplan.problems.scheduling.shop import ANY_OPERATION, TOLERANCE, Arrivals, Consumes, Precedences, Produces, Shop
-
-RESIDUE = TOLERANCE / 10
 
 
 class Timelines(NamedTuple):
@@ -88,7 +87,7 @@ def _stock(shop: Shop, start: Floats, bought: Arrivals) -> Stock:
     time = np.concatenate([start[uses.operation] + TOLERANCE, made_at, common.time])
     change = np.concatenate([-shared_use(shop, start, bought), made.quantity, common.quantity])
     line = _timelines(item, len(shop.item_names), np.lexsort((time, item)), time)
-    level = np.concatenate([np.cumsum(part) for part in np.split(change[line.event], line.first[1:-1])])
+    level = stock_levels(item[line.event], change[line.event])
     own_use = shop.consumes_row(made.operation, made.item)
     at_once = (own_use >= 0) & (made_at <= start[made.operation] + TOLERANCE)
     return Stock(line, change, level, sum_by(own_use[at_once], made.quantity[at_once], len(item)))

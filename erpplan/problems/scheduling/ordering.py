@@ -6,6 +6,7 @@ from collections import defaultdict
 import numpy as np
 
 from erpplan.arrays import Floats, Ints, sum_by
+from erpplan.problems.scheduling.check import stock_levels
 from erpplan.problems.scheduling.shop import TOLERANCE, Shop
 
 RESIDUE = TOLERANCE / 10
@@ -43,9 +44,7 @@ def running_level(shop: Shop, need: Floats, order: Ints) -> Floats:
     events = np.lexsort((step, item))
     change = np.concatenate([-need, made.quantity, supply.quantity])[events]
     level = np.empty(len(item))
-    level[events] = np.concatenate(
-        [np.cumsum(part) for part in np.split(change, np.flatnonzero(np.diff(item[events])) + 1)]
-    )
+    level[events] = stock_levels(item[events], change)
     return level[: len(need)]
 
 

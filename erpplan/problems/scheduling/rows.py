@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from erpplan.arrays import Floats
-from erpplan.decimals import decimal_text
+from erpplan.decimals import rounded_text
 from erpplan.errors import InfeasiblePlanError
 from erpplan.orders.rows import EXCEPTION_COLUMNS, SCHEDULE_COLUMNS, joined, rows
 from erpplan.problems.market.build import numbers_of
@@ -45,10 +45,6 @@ def exception_rows(shop: Shop, tables: Tables, start: Floats) -> pd.DataFrame:
     return joined(EXCEPTION_COLUMNS, [_late(shop, tables, start), _overdue(shop, tables), _negative(shop, tables)])
 
 
-def _number(value: float) -> str:
-    return decimal_text(round(value, 6))
-
-
 def _late(shop: Shop, tables: Tables, start: Floats) -> pd.DataFrame:
     operations, tardiness, unit = shop.operations, shop.tardiness(start), tables.settings.time_unit
     late, end = np.flatnonzero(tardiness > TOLERANCE), start + operations.duration
@@ -58,7 +54,7 @@ def _late(shop: Shop, tables: Tables, start: Floats) -> pd.DataFrame:
     queued &= (np.abs(end[before] - start) < TOLERANCE) & (start > operations.release + TOLERANCE)
     messages = []
     for each in late:
-        job, span = operations.job[each], _number(tardiness[each])
+        job, span = operations.job[each], rounded_text(tardiness[each])
         cost = tardiness[each] * operations.late_cost[each]
         if queued[each]:
             machine = shop.machine_names[operations.machine[each]]
@@ -80,7 +76,7 @@ def _overdue(shop: Shop, tables: Tables) -> pd.DataFrame:
     orders = tables["open_orders"]
     orders = orders[(orders["due_date"] < shop.as_of) & (orders["quantity"] > 0)]
     messages = [
-        f"{f'Order {reference}' if reference else 'An open order'} for {_number(quantity)} was due on "
+        f"{f'Order {reference}' if reference else 'An open order'} for {rounded_text(quantity)} was due on "
         f"{due:%Y-%m-%d} and is counted as arriving today. Confirm or close it."
         for reference, quantity, due in orders[["reference", "quantity", "due_date"]].to_numpy()
     ]
@@ -91,6 +87,8 @@ def _overdue(shop: Shop, tables: Tables) -> pd.DataFrame:
 def _negative(shop: Shop, tables: Tables) -> pd.DataFrame:
     stock = tables["stock"].groupby("item")["quantity"].sum()
     stock = stock[stock < -TOLERANCE]
-    messages = [f"Stock is {_number(level)}, and is made good before any is used. Check the count." for level in stock]
+    messages = [
+        f"Stock is {rounded_text(level)}, and is made good before any is used. Check the count." for level in stock
+    ]
     values = {"item": stock.index.to_numpy(), "date": np.full(len(stock), shop.as_of), "quantity": stock.to_numpy()}
     return rows(EXCEPTION_COLUMNS, kind="negative_stock", message=messages, **values)

@@ -12,7 +12,7 @@ from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from erpplan.errors import AccessError, InputError, LockedError
+from erpplan.errors import AccessError, InputError, LockedError, writing_to
 from erpplan.tables.limits import LIMITS
 
 MANIFEST = ".erpplan-files"
@@ -84,7 +84,7 @@ def replace_files(folder: Path, files: Mapping[str, bytes | None], *, rivals: Co
     Only files that an earlier call wrote are replaced or removed. Someone else's file of the same name, or
     among `rivals`, is an `InputError`.
     """
-    try:
+    with writing_to(folder):
         folder.mkdir(parents=True, exist_ok=True)
         with _locked(folder, exclusive=True):
             ours = _finish(folder)
@@ -96,8 +96,6 @@ def replace_files(folder: Path, files: Mapping[str, bytes | None], *, rivals: Co
             pending |= dict.fromkeys((ours & files.keys()) - written.keys(), False)
             if pending:
                 _commit(folder, ours | written.keys(), pending, written)
-    except OSError as error:
-        raise AccessError(f"cannot write to {folder}: {error.strerror}") from error
 
 
 def replace_file(path: Path, content: bytes) -> None:
