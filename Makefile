@@ -1,19 +1,28 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
+# Stealing keeps neighbouring tests, which share trials and fixtures, on one worker, and still ends both together.
+PYTEST := $(BIN)/pytest --numprocesses 2 --dist worksteal
 
-.PHONY: install demo test lint test-core test-erp schemas bench
+# The tests start hundreds of interpreters, each of which would otherwise parse the project again.
+unexport PYTHONDONTWRITEBYTECODE
+
+.PHONY: install install-dev demo test lint compile test-core test-erp schemas bench
 
 install: $(INSTALLED)
+
+install-dev: $(INSTALLED)-dev
 
 $(INSTALLED): pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --constraint constraints.txt --editable .
 	touch $@
 
-$(INSTALLED)-dev: $(INSTALLED)
-	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[dev]'
-	touch $@
+# Most modules of these libraries are never imported, so each is compiled only on first use.
+$(INSTALLED)-dev: pyproject.toml constraints.txt
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --no-compile --constraint constraints.txt --editable '.[dev]'
+	touch $(INSTALLED) $@
 
 $(INSTALLED)-bench: $(INSTALLED)
 	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[bench]'
@@ -22,7 +31,10 @@ $(INSTALLED)-bench: $(INSTALLED)
 demo: $(INSTALLED)
 	$(BIN)/erpplan demo
 
-test: lint test-core
+# Linting and compiling take one core each.
+test: $(INSTALLED)-dev
+	$(MAKE) --jobs 2 lint compile
+	$(MAKE) --old-file compile test-core
 
 lint: $(INSTALLED)-dev
 	$(BIN)/ruff check .
@@ -30,12 +42,14 @@ lint: $(INSTALLED)-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-test-core: $(INSTALLED)-dev
+compile: $(INSTALLED)-dev
 	$(BIN)/erpplan plugins --compile
-	$(BIN)/pytest --numprocesses 2 -m 'not erp'
+
+test-core: compile
+	$(PYTEST) -m 'not erp'
 
 test-erp: $(INSTALLED)-dev
-	$(BIN)/pytest -m erp
+	$(PYTEST) -m erp
 
 schemas: $(INSTALLED)-dev
 	$(BIN)/python -m schemas.generator

@@ -37,6 +37,17 @@ class Environment:
         self._variables = {name: value for name, value in os.environ.items() if not name.startswith(("PYT", "NUMBA"))}
         self._variables["PATH"] = f"{folder / 'bin'}{os.pathsep}{os.environ['PATH']}"
 
+    def borrow_compiled_code(self, but=()):
+        """From the checkout, whose sources are the same. Numba knows a source by its size and time."""
+        for folder, installed_in in (("erpplan", self.site / "erpplan"), ("plugins", self.site)):
+            for compiled in (ROOT / folder).rglob("__pycache__/*.nb[ic]"):
+                source = compiled.parent.with_name(f"{compiled.name.partition('.')[0]}.py")
+                if source.is_file() and source.name not in but:
+                    copy = installed_in / source.relative_to(ROOT / folder)
+                    shutil.copystat(source, copy)
+                    (copy.parent / "__pycache__").mkdir(exist_ok=True)
+                    shutil.copy(compiled, copy.parent / "__pycache__")
+
     def run(self, script, folder):
         done = subprocess.run(
             ["sh", "-ec", script],
@@ -74,10 +85,11 @@ def source(tmp_path):
 
 
 def test_the_wheel_runs_the_demo_and_both_tutorials(source, tmp_path):
-    """One test, because a new installation compiles everything again."""
+    """One test, because each needs the installation."""
     environment = Environment(tmp_path / "environment")
     environment.run("python -m build --wheel --no-isolation --outdir dist source; pip install dist/*.whl", tmp_path)
     shutil.rmtree(source)
+    environment.borrow_compiled_code(but=["order_days.py"])
     assert (environment.site / "erpplan/py.typed").is_file()
     assert "Not loaded" not in environment.run("erpplan plugins", tmp_path)
     first, second = (environment.run("erpplan demo", tmp_path) for _ in range(2))
@@ -112,6 +124,7 @@ def test_an_install_from_a_git_url_runs_the_demo(source, tmp_path):
     environment.run(f"git init -q; git add .; git {identity} commit -qm Source", source)
     environment.run(f"pip install git+{source.as_uri()}", tmp_path)
     shutil.rmtree(source)
+    environment.borrow_compiled_code()
     assert "Not loaded" not in environment.run("erpplan plugins", tmp_path)
     assert "by mrp" in environment.run("erpplan demo --solver mrp", tmp_path)
 

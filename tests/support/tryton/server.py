@@ -1,4 +1,7 @@
-"""Installs trytond into `.venv-tryton`, activates its modules once, and serves copies of that database."""
+"""Installs trytond into `.venv-tryton`, activates its modules once, and serves copies of that database.
+
+Run as a module, it does the first two ahead of the tests. It needs only the standard library.
+"""
 
 import fcntl
 import hashlib
@@ -26,7 +29,7 @@ def template():
         fcntl.flock(lock, fcntl.LOCK_EX)
         if not made.exists():
             _run(sys.executable, "-m", "venv", "--clear", HOME)
-            _run(HOME / "bin/pip", "install", "--quiet", "--requirement", REQUIREMENTS)
+            _run(HOME / "bin/pip", "install", "--quiet", "--no-compile", "--requirement", REQUIREMENTS)
             (HOME / "new.sqlite").touch()
             (HOME / "password").write_text(ADMIN_PASSWORD)
             _run(
@@ -61,7 +64,7 @@ def serving(folder):
     log = folder / "trytond.log"
     with log.open("w") as output:
         command = [HOME / "bin/trytond", "--config", _configure(folder, port), "--database", "erp"]
-        process = subprocess.Popen(command, stdout=output, stderr=output)
+        process = subprocess.Popen(command, stdout=output, stderr=output, env=_environment())
     try:
         _wait_for(port, process, log)
         yield Server(folder, port)
@@ -98,7 +101,16 @@ def _copy(source, target):
 
 def _run(*command, **environment):
     done = subprocess.run(
-        command, env=os.environ | environment, stdin=subprocess.DEVNULL, capture_output=True, text=True
+        command, env=_environment() | environment, stdin=subprocess.DEVNULL, capture_output=True, text=True
     )
     if done.returncode:
         raise RuntimeError(f"{command[0]} failed:\n{done.stdout}{done.stderr}")
+
+
+def _environment():
+    """The packages were installed without bytecode, so the first import must be allowed to keep it."""
+    return {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
+
+
+if __name__ == "__main__":
+    template()
