@@ -140,3 +140,13 @@ def test_proposals_that_are_really_worse_are_replaced():
     tables = generators.company(40, 1)
     plain = solved(tables, "mrp")
     assert replanned(tables, plain.lines, 1).objective < 0.99 * plain.objective
+
+
+def test_annealed_plans_are_rounded_to_fit_limits_with_fractional_use(monkeypatch):
+    """Rounding overran a limit nearly always, and a short time limit then left the plain rule's plan."""
+    monkeypatch.setenv("ERPPLAN_ISOLATION", "off")
+    for name in ("branch_on_support", "search_neighbourhoods"):
+        monkeypatch.setattr(column_generation, name, lambda *_, **__: None)
+    monkeypatch.setattr(setups, "solve_part", lambda *_, **__: pytest.fail("the rounded plan does not fit"))
+    result = erpplan.plan(generators.steel(60, 3), solver="cg-rmp", iterations=2, settings={"gap": 0})
+    assert result.gap < 0.001 < result.baseline.gap(result.bound)

@@ -24,6 +24,8 @@ Guide = Callable[[np.random.Generator], Purchases]
 
 FIRST_SECONDS = 0.4
 PATIENCE_GROWTH = 1.01
+FRUITLESS_BEFORE_PROOF, MOST_SLOTS_FOR_PROOF = 12, 5_000
+"""After this many neighbourhoods in a row with no gain, one of several workers turns to the whole problem."""
 COMPANION_LINES, COMPANION_LINES_WHEN_SHORT = 500, 40
 """Under limits or storage, further items with this many lines keep their days but may shift quantity to make room."""
 
@@ -73,20 +75,23 @@ class _Search:
         self.seconds = FIRST_SECONDS
         self.whole = threading.Lock()
         self.is_solved = False
+        self.fruitless = 0
 
     def work(self, worker: int) -> None:
         context, rng = self.context, np.random.default_rng([self.context.seed, worker])
+        slots = len(self.deliveries.offer)
         for _ in range(context.iterations or 10**9):
             left = self.deadline - context.elapsed
             if left <= 0 or self.is_solved or context.should_stop():
                 return
             odds = np.array([0.08 + shape.success for shape in self.shapes])
             shape = self.shapes[rng.choice(len(odds), p=odds / odds.sum())]
-            covers_all = max(shape.size * (not shape.is_guided), SLOTS_OF_A_SMALL_MODEL) >= len(self.deliveries.offer)
-            if covers_all and self.whole.acquire(blocking=False):
+            covers_all = max(shape.size * (not shape.is_guided), SLOTS_OF_A_SMALL_MODEL) >= slots
+            has_stalled = self.fruitless >= FRUITLESS_BEFORE_PROOF and slots <= MOST_SLOTS_FOR_PROOF
+            if (covers_all or (has_stalled and worker == 1)) and self.whole.acquire(blocking=False):
                 self.is_solved = solve_whole(self.problem, context, seconds=left) or bool(context.iterations)
                 continue
-            shape.size = min(shape.size, len(self.deliveries.offer) / (2 if self.whole.locked() else 1))
+            shape.size = min(shape.size, slots / (2 if self.whole.locked() else 1))
             self._try(shape, rng, min(left, 2 * self.seconds))
 
     def _try(self, shape: _Shape, rng: np.random.Generator, seconds: float) -> None:
@@ -99,6 +104,7 @@ class _Search:
         shape.size = float(np.clip(shape.size * (1.15 if is_quick else 0.97 if finished else 0.8), 10, 20_000))
         has_paid = context.best_evaluation.better_than(before)
         shape.success += 0.2 * (has_paid - shape.success)
+        self.fruitless = 0 if has_paid else self.fruitless + 1
         self.seconds *= 1 if has_paid else PATIENCE_GROWTH
 
     def _draw(self, shape: _Shape, base: Purchases, rng: np.random.Generator) -> _Neighbourhood:

@@ -45,7 +45,9 @@ def anneal(
     cost += reoptimise(plant, setups, basis, scratch, np.inf)
     if cost == np.inf:
         return 1.0
-    _copy(basis, setups, saved, before)
+    _copy_basis(basis, saved)
+    for item in range(items):
+        _copy_item(plant, item, basis, setups, saved, before)
     is_over, overruns = _note(plant, setups, basis, scratch.values, cost, record), 0
     proposed, chosen, counts = np.empty((2, size + 1), np.int64), np.zeros(2, np.int64), np.zeros(2, np.int64)
     for _ in range(moves):
@@ -68,10 +70,14 @@ def anneal(
             replace_setups(plant, setups, basis, chosen[turn], proposed[turn], counts[turn])
         change += reoptimise(plant, setups, basis, scratch, allowance - change)
         if change == np.inf:
-            _copy(saved, before, basis, setups)
+            _copy_basis(saved, basis)
+            for turn in range(changed):
+                _copy_item(plant, chosen[turn], saved, before, basis, setups)
         else:
             cost += change
-            _copy(basis, setups, saved, before)
+            _copy_basis(basis, saved)
+            for turn in range(changed):
+                _copy_item(plant, chosen[turn], basis, setups, saved, before)
             is_over = _note(plant, setups, basis, scratch.values, cost, record)
     return overruns / moves
 
@@ -136,7 +142,8 @@ def _slack_basis(plant: Plant) -> Basis:
 
 
 @inner_kernel
-def _copy(basis: Basis, setups: Setups, into: Basis, into_setups: Setups) -> None:
+def _copy_basis(basis: Basis, into: Basis) -> None:
+    """All that a pivot changes."""
     for limit in range(len(basis.basic)):
         into.basic[limit], into.duals[limit], into.left[limit] = (
             basis.basic[limit],
@@ -147,9 +154,12 @@ def _copy(basis: Basis, setups: Setups, into: Basis, into_setups: Setups) -> Non
             into.inverse[limit, position] = basis.inverse[limit, position]
     for variable in range(len(basis.status)):
         into.status[variable] = basis.status[variable]
-    for slot in range(len(basis.following)):
+
+
+@inner_kernel
+def _copy_item(plant: Plant, item: int, basis: Basis, setups: Setups, into: Basis, into_setups: Setups) -> None:
+    """All else that a change of its set-ups changes."""
+    into_setups.lines[item] = setups.lines[item]
+    for slot in range(plant.item_start[item], plant.item_start[item + 1]):
         into.following[slot], into.upper[slot] = basis.following[slot], basis.upper[slot]
-    for slot in range(len(setups.slots)):
         into_setups.slots[slot] = setups.slots[slot]
-    for item in range(len(setups.lines)):
-        into_setups.lines[item] = setups.lines[item]
