@@ -55,7 +55,7 @@ class SiteRun:
         """`earlier` holds the site's proposed lines and schedule."""
         self._brief, self._site, self._kind, self._progress, self._shown = brief, site, kind, progress, warn
         self._warnings: dict[str, None] = {}
-        self._baseline = _checked(kind.problem, kind.problem.plain_rule(), PLAIN_RULE)
+        self._baseline = _checked(kind.problem, kind.problem.plain_rule_within(brief.request.seconds), PLAIN_RULE)
         self._earlier = _earlier_plan(kind, *earlier)
 
     def solve(self, allowance: Allowance) -> SitePlan:

@@ -88,6 +88,10 @@ class Problem(ABC, Generic[Decisions]):
     def plain_rule(self) -> Decisions:
         """The feasible plan that an ERP's fixed rule gives."""
 
+    def plain_rule_within(self, seconds: float) -> Decisions:
+        """Host only. The same, giving up with a `SolverError` after about this long if it has to search for a plan."""
+        return self.plain_rule()
+
     def polished(self, decisions: Decisions) -> Decisions:
         """Host only. A feasible plan in the form in which it is handed out, which is never worse."""
         return decisions

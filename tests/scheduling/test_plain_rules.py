@@ -1,11 +1,15 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import erpplan
 from erpplan import InputError
-from erpplan.problems.scheduling import BidPlan
+from erpplan.problems.scheduling import BidPlan, last_resort
 from erpplan.problems.scheduling.last_resort import feasible_start
+from erpplan.toolkit import MipResult
 from tests.support.cases import kind_from
 from tests.support.shops import at, feasible_case, is_feasible, random_case, shop_kind
 
@@ -55,15 +59,34 @@ def test_a_limit_that_the_cheapest_offer_breaks_still_leaves_a_plan():
     assert problem.evaluate(problem.plain_rule()).objective == 6
 
 
-def test_an_order_of_work_that_no_greedy_rule_finds_is_found():
-    problem = shop_kind(
+def beyond_greedy_rules():
+    return shop_kind(
         operations="operation,machine,duration\nX,M,1\nY,M,1\nZ,M,1",
         stock="item,quantity\nA,1",
         consumes="operation,item,quantity\nX,A,1\nY,A,1\nZ,B,1",
         produces="operation,item,quantity\nY,B,1\nZ,A,1\nX,B,1.5",
         precedences="predecessor,successor\nY,Z",
-    ).problem
-    assert np.argsort(problem.plain_rule().start).tolist() == [1, 2, 0]
+    )
+
+
+def test_an_order_of_work_that_no_greedy_rule_finds_is_found():
+    assert np.argsort(beyond_greedy_rules().problem.plain_rule().start).tolist() == [1, 2, 0]
+
+
+@pytest.mark.usefixtures("solving_in_process")
+@pytest.mark.parametrize(("time_limit", "taken"), [(0, 5), (20, 20), (100, 100), (1000, 180)])
+def test_the_search_for_such_an_order_ends_with_the_time_limit(time_limit, taken, monkeypatch):
+    now = [0.0]
+
+    def fruitless(highs, *, seconds, **_):
+        now[0] += seconds
+        return MipResult(None, -np.inf, False)
+
+    monkeypatch.setattr(last_resort, "time", SimpleNamespace(monotonic=lambda: now[0]))
+    monkeypatch.setattr(last_resort, "solve_mip", fruitless)
+    with pytest.raises(erpplan.SolverError, match="no workable order of the operations was found in time"):
+        erpplan.plan(beyond_greedy_rules().tables.given, solver="mrp", time_limit=time_limit)
+    assert now == [taken]
 
 
 @settings(max_examples=40)

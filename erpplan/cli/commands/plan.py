@@ -6,7 +6,17 @@ from typing import Annotated
 
 import typer
 
-from erpplan.cli.parameters import MappingFile, ProblemName, RawCsv, SettingPairs, SkipBadRows, Source, parse_pairs
+from erpplan.cli.parameters import (
+    MappingFile,
+    ProblemName,
+    RawCsv,
+    SettingPairs,
+    SkipBadRows,
+    SolverName,
+    Source,
+    Workers,
+    parse_pairs,
+)
 
 
 def register(app: typer.Typer) -> None:
@@ -16,7 +26,7 @@ def register(app: typer.Typer) -> None:
 def plan(
     source: Source,
     problem: ProblemName = None,
-    solver: Annotated[str, typer.Option(metavar="NAME", help="`erpplan plugins` lists them.")] = "auto",
+    solver: SolverName = "auto",
     option: Annotated[
         list[str] | None, typer.Option(metavar="KEY=VALUE", help="An option of the solver. May be repeated.")
     ] = None,
@@ -28,7 +38,7 @@ def plan(
         int | None, typer.Option(metavar="N", help="In place of a time limit: the same seed then gives the same plan.")
     ] = None,
     seed: Annotated[int, typer.Option(metavar="N", help="For the solver's random choices.")] = 0,
-    workers: Annotated[int | None, typer.Option(metavar="N", help="[default: the machine's cores]")] = None,
+    workers: Workers = None,
     site: Annotated[list[str] | None, typer.Option(metavar="NAME", help="Only this site. May be repeated.")] = None,
     seeds: Annotated[int | None, typer.Option(metavar="N", help="Try this many seeds, and keep the best.")] = None,
     cluster: Annotated[

@@ -1,5 +1,6 @@
 """The `bids` problem and its checker."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -85,9 +86,12 @@ class Bidding(Problem[BidPlan]):
 
     def plain_rule(self) -> BidPlan:
         """Choose bids as if capacity were infinite, then sequence."""
+        return self.plain_rule_within(math.inf)
+
+    def plain_rule_within(self, seconds: float) -> BidPlan:
         from erpplan.problems.scheduling.bids_rule import choose_then_sequence
 
-        return self.polished(choose_then_sequence(self))
+        return self.polished(choose_then_sequence(self, seconds))
 
     def polished(self, decisions: BidPlan) -> BidPlan:
         """A feasible plan with each operation as early as its bids and the other operations allow; never dearer."""

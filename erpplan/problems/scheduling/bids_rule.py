@@ -46,14 +46,14 @@ class Pile(NamedTuple):
     """The unreserved bids, by item and price per unit."""
 
 
-def choose_then_sequence(problem: Bidding) -> BidPlan:
+def choose_then_sequence(problem: Bidding, seconds: float) -> BidPlan:
     shop, bids = problem.shop, problem.bids
     need, buyable = problem.common_need, problem.shared_quantity
     order = workable_order(shop, need, buyable)
     if order is None:
         from erpplan.problems.scheduling.last_resort import feasible_start
 
-        order, _ = feasible_start(shop, need, buyable, None)
+        order, _ = feasible_start(shop, need, buyable, None, seconds)
     shared = np.flatnonzero(bids.operation == ANY_OPERATION)
     first = np.searchsorted(bids.item[shared], np.arange(len(shop.item_names) + 1))
     cheapest = np.lexsort((bids.price[shared] / bids.quantity[shared], bids.item[shared]))

@@ -1,5 +1,7 @@
 """Finds a workable order and purchases exactly, for the rare case in which the greedy rules reach a dead end."""
 
+import math
+import time
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +13,9 @@ from erpplan.problems.scheduling.faults import cannot_be_had
 from erpplan.problems.scheduling.shop import TOLERANCE, Shop
 from erpplan.toolkit.linear_model import LinearModel, solve_mip
 
-SECONDS = 60.0
+MOST_SECONDS_FOR_A_SOLVE = 60.0
+LEAST_SECONDS = 5.0
+"""Granted under any time limit, since without this plan the run has none."""
 _EXACT = {"mip_feasibility_tolerance": 1e-9}
 
 
@@ -22,8 +26,11 @@ class _Lines(NamedTuple):
     """The variable for each line's number of steps."""
 
 
-def feasible_start(shop: Shop, need: Floats, buyable: Floats, market: Market | None) -> tuple[Ints, Purchases]:
+def feasible_start(
+    shop: Shop, need: Floats, buyable: Floats, market: Market | None, seconds: float = math.inf
+) -> tuple[Ints, Purchases]:
     """Up to `buyable` of each item can be had, and all that `market` sells. Raises `InputError` if it is too little."""
+    deadline = time.monotonic() + max(seconds, LEAST_SECONDS)
     for every_day, diagnose in ((False, False), (True, False), (True, True))[market is None :]:
         model, count = LinearModel(), len(shop.item_names)
         bought = model.add_variables(count)
@@ -33,8 +40,11 @@ def feasible_start(shop: Shop, need: Floats, buyable: Floats, market: Market | N
         model.add_terms(sourced, missing, -1)
         place = _add_order(model, shop, need, bought)
         lines = market and _add_lines(model, market, _most_needed(shop, need), sourced, every_day, priced=not diagnose)
-        result = solve_mip(model.highs(), seconds=SECONDS, gap=0 if diagnose else 0.5, options=_EXACT)
+        allowed = min(MOST_SECONDS_FOR_A_SOLVE, deadline - time.monotonic())
+        result = solve_mip(model.highs(), seconds=allowed, gap=0 if diagnose else 0.5, options=_EXACT)
         if (values := result.values) is None:
+            if time.monotonic() >= deadline:
+                break
             continue
         if diagnose and (values[missing] > TOLERANCE).any():
             if not result.finished:
@@ -50,7 +60,9 @@ def feasible_start(shop: Shop, need: Floats, buyable: Floats, market: Market | N
                 lines.offer, lines.day, np.rint(values[lines.steps]) * market.offers.step[lines.offer]
             )
         return np.argsort(values[place], kind="stable"), take(purchases, purchases.quantity > 0)
-    raise SolverError("material is so tight that no workable order of the operations was found; add stock or offers")
+    raise SolverError(
+        "material is so tight that no workable order of the operations was found in time; add stock or offers"
+    )
 
 
 def _most_needed(shop: Shop, need: Floats) -> Floats:

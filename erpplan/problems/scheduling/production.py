@@ -1,5 +1,6 @@
 """The `production` problem and its checker."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -70,9 +71,12 @@ class Production(Problem[ProductionPlan]):
 
     def plain_rule(self) -> ProductionPlan:
         """Dispatch by due date, then buy just in time for that schedule."""
+        return self.plain_rule_within(math.inf)
+
+    def plain_rule_within(self, seconds: float) -> ProductionPlan:
         from erpplan.problems.scheduling.production_rule import dispatch_then_buy
 
-        return self.polished(dispatch_then_buy(self))
+        return self.polished(dispatch_then_buy(self, seconds))
 
     def polished(self, decisions: ProductionPlan) -> ProductionPlan:
         """A feasible plan with each operation as early as the lines and the other operations allow; never dearer."""

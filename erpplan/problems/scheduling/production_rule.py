@@ -26,7 +26,7 @@ def most_buyable(market: Market) -> Floats:
     return most
 
 
-def dispatch_then_buy(problem: Production) -> ProductionPlan:
+def dispatch_then_buy(problem: Production, seconds: float) -> ProductionPlan:
     shop, market, rule = problem.shop, problem.market, due_date_rule(problem.shop)
     need, purchases = shop.consumes.quantity, None
     order = workable_order(shop, need, most_buyable(market))
@@ -43,7 +43,7 @@ def dispatch_then_buy(problem: Production) -> ProductionPlan:
     if order is None or purchases is None:
         from erpplan.problems.scheduling.last_resort import feasible_start
 
-        order, purchases = feasible_start(shop, need, np.zeros(len(shop.item_names)), market)
+        order, purchases = feasible_start(shop, need, np.zeros(len(shop.item_names)), market, seconds)
     return ProductionPlan(dispatch(shop, peg(shop, order, problem.arrivals(purchases)), rule)[0], purchases)
 
 
