@@ -12,7 +12,7 @@ from erpplan.planning.bad_rows import bad_row_exceptions
 from erpplan.planning.history import History
 from erpplan.planning.reading import Case
 from erpplan.planning.request import Request
-from erpplan.planning.result import Result, SitePlan, status_of, total_of
+from erpplan.planning.result import Result, SitePlan, total_of
 
 
 def assemble(
@@ -41,7 +41,7 @@ def assemble(
     return Result(
         problem=case.problem,
         solver=request.solver,
-        status=status_of(evaluation, settings.gap, None if failures else bound),
+        status="optimal" if not failures and all(plan.status == "optimal" for plan in sites) else "feasible",
         evaluation=evaluation,
         baseline=total_of([plan.baseline for plan in sites]),
         bound=bound,

@@ -34,6 +34,10 @@ class SitePlan:
     seconds: float
     warnings: tuple[str, ...]
 
+    @property
+    def status(self) -> str:
+        return "optimal" if self.evaluation.proven_within(self.kind.tables.settings.gap, self.bound) else "feasible"
+
 
 @dataclass(frozen=True, eq=False)
 class Result:
@@ -123,7 +127,7 @@ class Result:
         for plan, (orders, count) in zip(self._sites, lines.to_numpy().tolist(), strict=True):
             yield {
                 "site": plan.site,
-                "status": status_of(plan.evaluation, plan.kind.tables.settings.gap, plan.bound),
+                "status": plan.status,
                 **figures_of(plan.evaluation),
                 "bound": plan.bound,
                 "gap": None if plan.bound is None else plan.evaluation.gap(plan.bound),
@@ -153,10 +157,6 @@ def _details_of_group(sites: Sequence[SitePlan]) -> dict[str, Any]:
     """Each site has its own. That a solver had to stand in anywhere is news about the whole run."""
     stand_ins = sorted({str(plan.details["fallback"]) for plan in sites if "fallback" in plan.details})
     return {"fallback": ", ".join(stand_ins)} if stand_ins else {}
-
-
-def status_of(evaluation: Evaluation, gap: float, bound: float | None) -> str:
-    return "optimal" if evaluation.proven_within(gap, bound) else "feasible"
 
 
 def figures_of(evaluation: Evaluation) -> dict[str, Any]:
