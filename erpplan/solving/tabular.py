@@ -23,6 +23,8 @@ def tables_of(kind: Kind[Any, Any]) -> Tables:
         frames["offers"] = frames["offers"].assign(offer=ids.astype("str"))
     coming = kind.committed[kind.committed["is_supply"]]
     if not coming.empty and "open_orders" in PROBLEMS[kind.problem.name].tables:
+        is_known = coming["supplier"].isin(tables["suppliers"]["supplier"])
+        coming = coming.assign(supplier=coming["supplier"].where(is_known, ""))
         frames["open_orders"] = _with_orders(tables["open_orders"], coming)
     return replace(tables, given=frames)
 

@@ -1,6 +1,6 @@
 """Which rows hold at which site."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -33,6 +33,8 @@ def at_each(tables: Tables, sites: Iterable[str]) -> Iterator[tuple[str, Tables]
         if "items" in frames and len(frames["items"]) < len(tables.given["items"]):
             known = frames["items"]["item"]
             frames = {name: rows[rows["item"].isin(known)] if "item" in rows else rows for name, rows in frames.items()}
+        if "offers" in frames and len(frames["offers"]) < len(tables.given["offers"]):
+            frames |= _of_own_suppliers(frames)
         yield site, replace(tables, given=frames)
 
 
@@ -44,6 +46,14 @@ def _holding_at(site: str, table: str, by_site: BySite) -> pd.DataFrame:
         ids = rows[TABLES[table].key[0]]
         return rows[own | (ids == "") | ~ids.isin(ids[own])]
     return rows
+
+
+def _of_own_suppliers(frames: Mapping[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
+    """In a large group most suppliers serve other sites, and every site would pay for carrying them along."""
+    dealt_with = [frames[name]["supplier"] for name in ("offers", "open_orders", "bids") if name in frames]
+    own = ["", *pd.concat(dealt_with).unique()]
+    names = frames.keys() & {"suppliers", "rebates", "resource_usage"}
+    return {name: frames[name][frames[name]["supplier"].isin(own)] for name in names}
 
 
 def faults_by_site(tables: Tables, findings: Findings) -> dict[str, list[Fault]]:

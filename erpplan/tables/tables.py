@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cache
 
 import pandas as pd
 
@@ -39,7 +40,7 @@ class Tables:
         """The table with defaults filled in; with no rows if the source lacks it."""
         table = TABLES[name]
         if name not in self.given:
-            return pd.DataFrame({column.name: pd.Series(dtype=DTYPES[column.type]) for column in table.columns})
+            return _without_rows(name).copy(deep=False)
         defaults = {column.name: column.default for column in table.columns if column.default is not None}
         return self.given[name].fillna(defaults)
 
@@ -55,3 +56,8 @@ class Tables:
                 found = set(frame["site"].unique())
                 named |= found if name in DEFAULT_SITE_TABLES else found - {""}
         return sorted(named) or [""]
+
+
+@cache
+def _without_rows(table: str) -> pd.DataFrame:
+    return pd.DataFrame({column.name: pd.Series(dtype=DTYPES[column.type]) for column in TABLES[table].columns})

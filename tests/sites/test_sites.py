@@ -192,3 +192,17 @@ def test_a_site_whose_export_has_shrunk_or_vanished_is_stopped_alone_until_force
     assert night(north=3, south=21) == (2, ["north", "west"])
     assert night(north=3, south=21, force=True) == (0, [])
     assert night(north=3, south=21) == (0, [])
+
+
+@pytest.mark.usefixtures("solving_in_process")
+def test_a_site_has_only_the_suppliers_that_serve_it_which_may_be_none():
+    tables = frames(
+        suppliers="supplier,order_cost\nS,1\nT,2",
+        rebates="supplier,threshold,rate\nS,10,0.1\nT,10,0.5",
+        offers="item,supplier,unit_price,site\nA,S,10,north\nA,T,10,south",
+        demand=demand(north=4, south=4, west=4),
+    )
+    result = erpplan.plan(tables, iterations=1)
+    assert [list(plan.kind.problem.market.suppliers.name) for plan in result._sites] == [["S"], ["T"], []]
+    assert [each["objective"] for each in result.summary()["sites"]] == pytest.approx([41 - 3, 42 - 15, 0])
+    assert set(result.exceptions["site"]) == {"west"}
