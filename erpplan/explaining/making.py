@@ -49,12 +49,22 @@ def say_ends(reasons: Reasons, where: Bools, pegs: Pegs, name: Callable[[int], s
     """` 4 for SO-1 (BIKE), 6 for SO-2 (TRIKE), 1 for SO-3 (BIKE) and 9 for others`."""
     for place in range(MOST_KEPT):
         end, template = pegs.end[:, place], ", {} for {}" if place else " {} for {}"
-        reasons.say(where & (end != NO_END), template, quantities(pegs.quantity[:, place]), Shown(end, name, True))
+        reasons.say(
+            where & (end != NO_END), template, quantities(_shortened(pegs.quantity[:, place])), Shown(end, name, True)
+        )
     rest = pegs.total - pegs.quantity.sum(axis=1)
-    reasons.say(where & (rest > TOLERANCE + 1e-12 * pegs.total), " and {} for others", quantities(rest))
+    reasons.say(where & (rest > TOLERANCE + 1e-12 * pegs.total), " and {} for others", quantities(_shortened(rest)))
 
 
 def every_end(making: Making, item_names: Texts, node: Ints, quantity: Floats) -> list[str]:
     """`4 for SO-1 (BIKE)`, for all that these quantities of some nodes are for."""
     amounts, name = making.pegging.in_full(node, quantity), end_namer(making, item_names)
-    return [f"{quantity_text(amounts[end])} for {name(end)}" for end in np.flatnonzero(amounts).tolist()]
+    ends = np.flatnonzero(amounts)
+    shares = zip(_shortened(amounts[ends]).tolist(), ends.tolist(), strict=True)
+    return [f"{quantity_text(share)} for {name(end)}" for share, end in shares]
+
+
+def _shortened(shares: Floats) -> Floats:
+    """A proportion of a need has endless decimals, of which two say enough."""
+    is_endless = shares.round(4) != shares.round(6)
+    return np.where(is_endless & (shares >= 0.01), shares.round(2), shares)

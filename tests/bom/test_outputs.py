@@ -20,6 +20,11 @@ def test_a_reason_names_the_customers_order_and_not_one_that_stock_serves():
     assert covers(result.make_orders, "WHEEL") == ["Covers 6 for SO-2 (BIKE), 3 for WHEEL."]
 
 
+def test_orders_of_one_day_share_a_components_stock_in_proportion():
+    result = planned(demand=f"{DEMAND}BIKE,{day(10)},1,SO-1\nBIKE,{day(10)},2,SO-2", stock="item,quantity\nWHEEL,1")
+    assert covers(result.make_orders, "WHEEL") == ["Covers 1.67 for SO-1 (BIKE), 3.33 for SO-2 (BIKE)."]
+
+
 def test_a_reason_names_the_stock_that_is_refilled():
     items = BIKES["items"].replace("WHEEL,3,", "WHEEL,3,5")
     result = planned(items=items, demand=DEMAND, stock="item,quantity\nBIKE,-1\nSPOKE,-2")
