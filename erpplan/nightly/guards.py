@@ -30,7 +30,8 @@ def check_rows(guards: Guards, case: Case, chosen: Collection[str], earlier: Seq
 
 def _rows_when_last_planned(earlier: Sequence[Run]) -> dict[str, Mapping[str, int]]:
     """For the sites of the last run. One that failed there is still held to its last good night."""
-    sites, rows = {each["site"] for each in earlier[0].summary.get("sites", ())}, {}
+    sites = {each["site"] for each in earlier[0].summary.get("sites", ())}
+    rows: dict[str, Mapping[str, int]] = {}
     for run in reversed(earlier):
         rows |= {each["site"]: each["rows"] for each in run.summary.get("sites", ()) if "rows" in each}
     return {site: counts for site, counts in rows.items() if site in sites}

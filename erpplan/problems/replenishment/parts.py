@@ -4,11 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from erpplan.arrays import Ints, take
+from erpplan.arrays import Ints, linked_groups, take
 from erpplan.problems.base import Part
 from erpplan.problems.market.model import Purchases
 from erpplan.problems.replenishment.model import Replenishment
-from erpplan.problems.replenishment.recombine import linked_groups
 
 DOMINANT_SHARE = 0.9
 """A part with this share of the offers is as hard as the whole, which is then solved as one."""
