@@ -22,6 +22,11 @@ def shared():
     return folder
 
 
+def pytest_collection_modifyitems(items):
+    """The longest test goes first: at the end, it would leave the other worker idle for a minute."""
+    items.sort(key=lambda item: item.path.name != "test_installation.py")
+
+
 def pytest_sessionfinish(session):
     reporter = session.config.pluginmanager.get_plugin("terminalreporter")
     if os.environ.get("ERPPLAN_ALLOW_SKIPS") == "no" and reporter and reporter.stats.get("skipped"):
