@@ -13,6 +13,7 @@ def summary_text(done: Completed, job: Job) -> str:
         "Plan": f"{result.problem} as of {result.as_of}, by {result.solver} in {result.seconds:.1f} s",
         **_sites(result),
         "Orders": f"{facts['orders']:,} with {counted(facts['lines'], 'line')}",
+        **({"To make": counted(len(result.make_orders), "lot")} if len(result.make_orders) else {}),
         "Cost": f"{plan.cost.total:,.2f} {result.currency}".rstrip(),
         **{name.replace("_", " ").capitalize(): _figure(name, value) for name, value in plan.figures.items()},
         "Objective" if plan.maximise else "Saving": _saving(result),

@@ -1,11 +1,11 @@
 """A file for the textfile collector of Prometheus' node exporter."""
 
-import os
 from collections.abc import Iterator
 from pathlib import Path
 
 from erpplan.nightly.lock import locked
 from erpplan.nightly.outcome import Outcome
+from erpplan.tables import replace_file
 
 _LAST_SUCCESS = "erpplan_last_success_timestamp_seconds"
 _GAUGES = {
@@ -41,7 +41,8 @@ def write_metrics(path: Path, outcome: Outcome, state: Path) -> None:
         for name, meaning in _GAUGES.items():
             if own := sorted(line for line in samples if line.startswith(f"{name}{{")):
                 lines += [f"# HELP {name} {meaning}", f"# TYPE {name} gauge", *own]
-        _replace(path, "\n".join(lines) + "\n")
+        # The collector must never see half a file, and skips the draft, whose name does not end in .prom.
+        replace_file(path, "".join(f"{line}\n" for line in lines).encode())
 
 
 def _samples(outcome: Outcome) -> Iterator[tuple[str, str, float | None]]:
@@ -61,14 +62,3 @@ def _samples(outcome: Outcome) -> Iterator[tuple[str, str, float | None]]:
         ("erpplan_input_rows", "table", facts["rows"]),
     ):
         yield from ((name, f',{key}="{what}"', count) for what, count in counts.items())
-
-
-def _replace(path: Path, text: str) -> None:
-    """The collector must never see half a file, and skips names that do not end in .prom."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f".{path.name}.{os.getpid()}.part")
-    try:
-        draft.write_text(text, encoding="utf-8")
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)

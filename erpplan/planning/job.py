@@ -63,10 +63,6 @@ class Job:
     """May raise, to stop the run before anything is written."""
 
 
-def run_job(registry: Registry, job: Job, progress: Progress) -> Result:
-    return perform(registry, job, progress).result
-
-
 def perform(registry: Registry, job: Job, progress: Progress) -> Completed:
     performance = _Performance(registry, job, progress)
     if job.target is None:

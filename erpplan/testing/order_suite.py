@@ -12,7 +12,7 @@ import pytest
 from erpplan.errors import AccessError, InputError
 from erpplan.location import Location
 from erpplan.orders import open_order_book
-from erpplan.planning.job import Job, run_job
+from erpplan.planning.job import Job, perform
 from erpplan.planning.reading import read_frames
 from erpplan.planning.request import Request
 from erpplan.planning.result import Result
@@ -101,7 +101,7 @@ def _plan_into(location: str, tables: Tables, poison: tuple[str, str] | None = N
         job = Job(
             Location.of(source), Request(solver="mrp"), SourceMapping(), None, Location(location), review_plan=spoil
         )
-        return run_job(installed(), job, Progress())
+        return perform(installed(), job, Progress()).result
 
 
 def _comparable(lines: pd.DataFrame) -> list[str]:

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from erpplan import InputError, Location
-from erpplan.planning.job import Job, run_job
+from erpplan.planning.job import Job, perform
 from erpplan.planning.planner import build_sites
 from erpplan.planning.reading import case_from
 from erpplan.planning.request import Request
@@ -174,7 +174,7 @@ def test_skipping_a_made_item_skips_all_that_goes_into_it(tmp_path, tables, skip
     source = frames({name: text + more.get(name, "") for name, text in BIKES.items()}, **tables)
     request = Request(solver="mrp", skip_bad_rows=True)
     job = Job(Location.of(write_folder(tmp_path, source)), request, SourceMapping())
-    result = run_job(installed(), job, Progress())
+    result = perform(installed(), job, Progress()).result
     assert {(kind, item) for kind, item, *_ in exceptions(result)} == {("bad_row", item) for item in skipped}
     assert set(result.lines["item"]) == still_bought
     assert ("BIKE", 10, 8, 10) in made(result)

@@ -7,7 +7,7 @@ from typer.testing import CliRunner
 from erpplan import Location
 from erpplan.cli.app import build_app
 from erpplan.orders import open_order_book
-from erpplan.planning.job import Job, run_job
+from erpplan.planning.job import Job, perform
 from erpplan.planning.request import Request
 from erpplan.registry import installed
 from erpplan.solving.progress import Progress
@@ -23,7 +23,7 @@ def in_this_process(monkeypatch):
 
 def run(folder, target, **tables):
     source = Location.of(write_folder(folder, office(**tables)))
-    return run_job(installed(), Job(source, Request(), SourceMapping(), target=Location(target)), Progress())
+    return perform(installed(), Job(source, Request(), SourceMapping(), target=Location(target)), Progress()).result
 
 
 @pytest.mark.parametrize("cost_weight", [0, 5])

@@ -13,7 +13,7 @@ from typer.testing import CliRunner
 
 from erpplan import AccessError, InputError, Location
 from erpplan.cli.app import build_app
-from erpplan.planning.job import Job, run_job
+from erpplan.planning.job import Job, perform
 from erpplan.planning.request import Request
 from erpplan.registry import installed
 from erpplan.solving.progress import Progress
@@ -50,7 +50,7 @@ def listed(store, column="name"):
 
 def planned(source, target, **more):
     job = Job(Location(source), Request(solver="mrp"), SourceMapping(), target=Location(target), **more)
-    return run_job(installed(), job, Progress())
+    return perform(installed(), job, Progress()).result
 
 
 def test_every_table_survives(store):
