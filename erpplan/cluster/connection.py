@@ -17,10 +17,8 @@ _CONFIG = {
     # A parcel is sent once, to one worker, which is what Dask's advice on large tasks would achieve.
     "distributed.admin.large-graph-warning-threshold": "1 TB",
 }
-_CERTIFICATES = {
-    "distributed.comm.tls.ca-file": "DASK_DISTRIBUTED__COMM__TLS__CA_FILE",
-    "distributed.comm.tls.client.cert": "DASK_DISTRIBUTED__COMM__TLS__CLIENT__CERT",
-}
+_CERTIFICATES = ("distributed.comm.tls.ca-file", "distributed.comm.tls.client.cert")
+_VARIABLES = ", ".join(f"DASK_DISTRIBUTED__COMM__TLS__{name}" for name in ("CA_FILE", "CLIENT__CERT", "CLIENT__KEY"))
 
 
 @contextmanager
@@ -42,9 +40,8 @@ def _checked(address: str) -> str:
     host, _, port = place.rpartition(":")
     if scheme not in ("", "tcp", "tls") or not host or "@" in host or not (port.isdecimal() and int(port) < 2**16):
         raise InputError(f"a cluster is `local`, tls://HOST:PORT or tcp://HOST:PORT, not {redact(address)!r}")
-    lacking = [variable for key, variable in _CERTIFICATES.items() if not dask.config.get(key)]
-    if scheme == "tls" and lacking:
-        raise InputError(f"{address} needs certificates: set {' and '.join(lacking)}")
+    if scheme == "tls" and not all(map(dask.config.get, _CERTIFICATES)):
+        raise InputError(f"{address} needs certificates: name them in Dask's dask.yaml, or set {_VARIABLES}")
     return address
 
 
@@ -66,20 +63,23 @@ def _unreachable(address: str, error: BaseException) -> AccessError:
     cause = error
     while cause.__cause__ is not None:
         cause = cause.__cause__
-    reason = f"{error}" if cause is error else f"{error} ({cause})"
+    reason = str(error) if str(cause) in str(error) else f"{error} ({cause})"
+    if address != LOCAL_CLUSTER and not address.startswith("tls://") and not isinstance(cause, ConnectionRefusedError):
+        reason += "; if it uses TLS, its address begins with tls://"
     return AccessError(f"cannot reach the cluster {address}: {reason}", passing=isinstance(error, OSError))
 
 
 @contextmanager
 def _dask_silenced() -> Iterator[None]:
     """Dask logs tracebacks for what the run reports in its own words. `--debug` shows them."""
-    log = logging.getLogger("distributed")
-    level = log.level
+    levels = {log: log.level for log in map(logging.getLogger, ("distributed", "distributed.client"))}
     if not logging.getLogger("erpplan").isEnabledFor(logging.DEBUG):
-        log.setLevel(logging.CRITICAL + 1)
+        for log in levels:
+            log.setLevel(logging.CRITICAL + 1)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", VersionMismatchWarning)
             yield
     finally:
-        log.setLevel(level)
+        for log, level in levels.items():
+            log.setLevel(level)

@@ -1,6 +1,7 @@
 """What `erpplan compare` says of two plans."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -10,6 +11,7 @@ from erpplan.explaining.changes import count_changes, find_changes
 from erpplan.explaining.terminal import day_text, table_text
 from erpplan.explaining.words import counted, money_text, price_text, quantity_text
 from erpplan.planning.plan_files import StoredPlan
+from erpplan.planning.warnings import sites_label
 
 _COSTS = ("purchase", "ordering", "holding", "lateness", "rebate", "total")
 _FIGURES = ("shortage", "below_safety", "fill", "profit")
@@ -23,6 +25,11 @@ class Comparison:
             one, other = before.summary.get(name), after.summary.get(name)
             if one and other and one != other:
                 raise InputError(f"the plans cannot be compared: the {name} of one is {one}, of the other {other}")
+        common = set(before.sites) & set(after.sites)
+        # Plans that share no site are a what-if of the sites themselves, and are compared whole.
+        self._left_out = sorted(set(before.sites) ^ set(after.sites)) if common else []
+        if self._left_out:
+            before, after = _at_sites(before, common), _at_sites(after, common)
         self.figures = _side_by_side(_figures(before), _figures(after))
         self.changes = find_changes(_filled_in(before.lines), _filled_in(after.lines))
         self._is_edited = any(_edited(plan.lines).any() for plan in (before, after))
@@ -41,13 +48,15 @@ class Comparison:
         moves = [
             {"operation": n, "old_start": a.isoformat(), "new_start": b.isoformat()} for n, a, b in self.moves.values
         ]
-        return {"format": 1, "figures": figures, "changes": changes.to_dict("records"), "moved_operations": moves}
+        listed = {"changes": changes.to_dict("records"), "moved_operations": moves, "sites_left_out": self._left_out}
+        return {"format": 1, "figures": figures, **listed}
 
     def text(self, most: int | None) -> str:
         stale = ["A plan's quantities were edited after its costs were stated; `erpplan verify` prices it anew."]
-        return "\n\n".join(
-            [self._figures_text(), *stale * self._is_edited, *self._changes_text(most), *self._moves_text(most)]
-        )
+        notes = stale * self._is_edited
+        if self._left_out:
+            notes.append(f"Left out, since only one of the plans covers it: {sites_label(self._left_out)}.")
+        return "\n\n".join([self._figures_text(), *notes, *self._changes_text(most), *self._moves_text(most)])
 
     def _figures_text(self) -> str:
         rows = [("", "Before", "After", "Change")]
@@ -79,6 +88,19 @@ class Comparison:
             ]
             listed = table_text([("Operation", "Start before", "Start after"), *rows], "<<<")
             yield f"{counted(len(self.moves), 'operation')} moved:\n{listed}{_rest(len(self.moves), most)}"
+
+
+def _at_sites(plan: StoredPlan, sites: Collection[str]) -> StoredPlan:
+    """Without figures, unless the plan states them for each site."""
+    own = pd.json_normalize([each for each in plan.summary["sites"] if each.get("site") in sites])
+    sums = own.select_dtypes("number").sum().to_dict()
+    cost = {name: sums.get(f"cost.{name}") for name in _COSTS}
+    return replace(
+        plan,
+        summary={"cost": cost, **{name: sums.get(name) for name in _FIGURES}},
+        lines=plan.lines[plan.lines["site"].isin(sites)],
+        exceptions=plan.exceptions[plan.exceptions["site"].isin(sites)],
+    )
 
 
 def _edited(lines: pd.DataFrame) -> pd.Series:

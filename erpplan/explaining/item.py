@@ -20,6 +20,7 @@ from erpplan.planning.plan_files import StoredPlan
 from erpplan.planning.planner import build_sites
 from erpplan.planning.reading import Case
 from erpplan.planning.verification import site_lines
+from erpplan.planning.warnings import sites_label
 from erpplan.problems.kinds import Kind
 from erpplan.problems.replenishment.kind import ReplenishmentKind
 
@@ -40,6 +41,8 @@ def explain_item(case: Case, plan: StoredPlan, item: str, committed: pd.DataFram
         if len(kinds) == 1 or item in set(kind.tables["items"]["item"]):
             lines = site_lines(plan, site, kind, only_site=len(kinds) == 1).assign(site=site)
             parts += [_heading(kind, site, item), *_site_parts(kind, site, lines, plan.schedule, item)]
+    if case.other_sites:
+        parts.append(f"The plan does not cover {sites_label(case.other_sites)}.")
     return "\n\n".join(parts)
 
 

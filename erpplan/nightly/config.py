@@ -56,7 +56,7 @@ class JobConfig(_Section):
     iterations: int | None = Field(None, ge=1)
     seed: int = Field(0, ge=0, lt=2**31)
     workers: int | None = Field(None, ge=1)
-    sites: list[str] = []
+    sites: list[str] | None = Field(None, min_length=1)
     seeds: int | None = Field(None, ge=1)
     cluster: _Text | None = None
 

@@ -10,6 +10,7 @@ from erpplan.nightly.config import load_config
 from erpplan.nightly.records import Records
 from erpplan.orders import Run, open_order_book
 from erpplan.orders.runs import now
+from erpplan.planning.warnings import sites_label
 from erpplan.registry import allowing
 
 _RUNS_JUDGED = 200
@@ -51,6 +52,16 @@ def _troubles(job: str, runs: Sequence[Run], max_age: timedelta) -> Iterator[str
         yield f"the last run{of_job} failed: {runs[0].error}"
     elif runs[0].error:
         yield f"in the last run{of_job}, {runs[0].error}"
+    elif failed := _failed_earlier(runs):
+        yield f"{sites_label(failed)} failed in an earlier run{of_job}, and no run since has chosen it"
     elif (age := now() - runs[0].finished_at) > max_age:
         hour = timedelta(hours=1)
         yield f"the last run{of_job} is too old: {age / hour:.1f} hours, where {max_age / hour:g} are allowed"
+
+
+def _failed_earlier(runs: Sequence[Run]) -> list[str]:
+    passed_over, failed = set(runs[0].summary.get("other_sites", ())), set()
+    for run in (run for run in runs[1:] if run.status == "done" and run.problem == runs[0].problem):
+        failed |= passed_over.intersection(run.summary.get("failed_sites", ()))
+        passed_over.intersection_update(run.summary.get("other_sites", ()))
+    return sorted(failed)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date
+from difflib import get_close_matches
 
 import pandas as pd
 
@@ -17,6 +18,7 @@ from erpplan.orders.status import APPROVED, CANCELLED, COMES_FROM, LIVE, RELEASE
 from erpplan.tables import SourceMapping
 from erpplan.tables.csv_text import csv_text
 
+RECENT_RUNS = 20
 _OUTCOMES = {"approve": APPROVED, "cancel": CANCELLED, "release": RELEASED}
 _ORDER_VIEW = ["order_id", "status", "supplier", "site", "fund", "order_date", "delivery_date", "total", "currency"]
 _LINE_VIEW = [
@@ -39,6 +41,15 @@ class Filters:
     site: str | None = None
     placed_by: str | None = None
 
+    def check(self, book: OrderBook) -> None:
+        """A mistyped site would pass for one that has nothing to approve."""
+        if self.site is None:
+            return
+        planned = (each["site"] for run in book.runs(RECENT_RUNS) for each in run.summary.get("sites", ()))
+        if self.site not in (known := sorted({*book.orders()["site"].unique(), *planned})):
+            close = "".join(f"; did you mean {name!r}?" for name in get_close_matches(self.site, known, n=1))
+            raise InputError(f"no order or recent run has the site {self.site!r}{close}")
+
     def apply(self, orders: pd.DataFrame) -> pd.DataFrame:
         for name, wanted in (("supplier", self.supplier), ("site", self.site)):
             if wanted is not None:
@@ -58,6 +69,7 @@ def listing(target: str, ids: list[str], statuses: list[str], filters: Filters, 
     with _written_book(target) as book, book.storage.reading():
         if ids and (absent := sorted(set(ids) - set(book.orders(ids=ids)["order_id"]))):
             raise InputError(Fault(f"there is no order {order!r}") for order in absent)
+        filters.check(book)
         shown = filters.apply(book.orders(wanted, ids or None)).sort_values(["order_date", "supplier", "order_id"])
         view = _ORDER_VIEW
         if lines or ids:
@@ -75,6 +87,7 @@ def decide(target: str, verb: str, ids: list[str], filters: Filters, *, every: b
         raise InputError("--supplier, --site and --placed-by go with --all")
     status = _OUTCOMES[verb]
     with _written_book(target) as book:
+        filters.check(book)
         ids = ids or filters.apply(book.orders(COMES_FROM[status][:1]))["order_id"].tolist()
         changed = set(getattr(book, verb)(ids))
         orders = book.orders(ids=ids)

@@ -31,7 +31,7 @@ def plan(
     seed: int = 0,
     workers: int | None = None,
     mapping: str | os.PathLike[str] | None = None,
-    sites: Sequence[str] = (),
+    sites: Sequence[str] | None = None,
     seeds: int | None = None,
     cluster: str | None = None,
 ) -> Result:

@@ -58,6 +58,7 @@ def assemble(
         _extra_tables=_extra_tables(sites),
         _reasons=reasons,
         _rows=case.rows_by_site(),
+        _other_sites=case.other_sites,
     )
 
 

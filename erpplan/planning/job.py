@@ -22,6 +22,8 @@ from erpplan.planning.planner import Planner
 from erpplan.planning.reading import Case, read_case
 from erpplan.planning.request import Request
 from erpplan.planning.result import Result, SitePlan
+from erpplan.planning.strays import orphan_warnings, with_misplaced_orders
+from erpplan.planning.warnings import sites_label
 from erpplan.registry import Registry
 from erpplan.solving.progress import Progress
 from erpplan.tables import SourceMapping
@@ -99,6 +101,8 @@ class _Performance:
             if self._stage(done, outputs) and write:
                 self._progress.stage(f"writing to {job.target}")
                 write(location=job.target, mapping=job.mapping, result=result, raw_csv=job.raw_csv)
+                if absent := sorted({*result.failed_sites, *case.other_sites}):
+                    self._progress.warn(f"{job.target} holds one run's plan, so it now lacks {sites_label(absent)}")
         return done
 
     def with_book(self, book: OrderBook) -> Completed:
@@ -143,7 +147,10 @@ class _Performance:
         self, planner: Planner, book: OrderBook, case: Case, previous: Run | None, outputs: ExitStack, *, lenient: bool
     ) -> Completed:
         standing, history = read_history(book, case)
-        result = _plan(planner, case, history, self._settled(standing))
+        case, misplaced = with_misplaced_orders(case, standing)
+        orphans = orphan_warnings(book, case, standing, self._job.name)
+        history = replace(history, warnings=(*history.warnings, *misplaced, *orphans))
+        result = _plan(planner, case, history, self._settled(case, standing))
         self._last_try, sites = (standing, result), result._site_names
         done = Completed(result, self._run_of(case, result), previous, Changes.of(standing, result.lines, sites))
         if not self._stage(done, outputs):
@@ -161,13 +168,13 @@ class _Performance:
             book.storage.replace_outlook(case.problem, sites, schedule, result.exceptions.assign(run_id=run.run_id))
         return replace(done, run=run, changes=changes)
 
-    def _settled(self, standing: Standing) -> list[SitePlan]:
+    def _settled(self, case: Case, standing: Standing) -> list[SitePlan]:
         """The last try's plans of the sites at which no buyer has decided anything since."""
         if self._last_try is None:
             return []
         before, result = self._last_try
         overtaken = _overtaken_sites(result.lines, before, standing, lenient=False)
-        return [plan for plan in result._sites if plan.site not in overtaken]
+        return [plan for plan in result._sites if plan.site not in {*overtaken, *case.failed_sites}]
 
     def _read(self) -> Case:
         job = self._job

@@ -61,7 +61,7 @@ _LINES = _table("order_lines", LINE_COLUMNS, "offer", "quantity", "delivery_date
 _SCHEDULE = _table("schedule", SCHEDULE_COLUMNS, "operation", "start", time="timestamp")
 _EXCEPTIONS = _table("exceptions", EXCEPTION_COLUMNS)
 _SUMMARY = _table("summary", {"name": "str", "value": "str"})
-_SITES = _table("sites", {"site": "str", "status": "str"})
+_SITES = _table("sites", {"site": "str", "status": "str", "cost.total": "float64"})
 _TABLES = ((_LINES, LINE_COLUMNS), (_SCHEDULE, SCHEDULE_COLUMNS), (_EXCEPTIONS, EXCEPTION_COLUMNS))
 
 

@@ -40,6 +40,8 @@ class Case:
     row_counts: Mapping[str, int] = field(default_factory=dict)
     failed_sites: Mapping[str, InputError] = field(default_factory=dict)
     """Those of `sites` that have bad rows."""
+    other_sites: tuple[str, ...] = ()
+    """Those of the source that were not chosen."""
 
     def rows_by_site(self) -> dict[str, dict[str, int]]:
         """How many rows of each table name each site."""
@@ -52,7 +54,13 @@ class Case:
 
     def only(self, sites: Collection[str]) -> "Case":
         failed = {site: error for site, error in self.failed_sites.items() if site in sites}
-        return replace(self, sites=tuple(site for site in self.sites if site in sites), failed_sites=failed)
+        others = tuple(sorted({*self.other_sites, *self.sites}.difference(sites)))
+        chosen = tuple(site for site in self.sites if site in sites)
+        return replace(self, sites=chosen, failed_sites=failed, other_sites=others)
+
+    def failing(self, errors: Mapping[str, InputError]) -> "Case":
+        """With more failed sites, which the tables need not hold."""
+        return replace(self, sites=tuple(sorted({*self.sites, *errors})), failed_sites={**errors, **self.failed_sites})
 
 
 def read_source(
@@ -138,19 +146,20 @@ def case_from(raw: Mapping[str, pd.DataFrame], request: Request, solvable: Colle
     counts = {name: len(frame) for name, frame in raw.items()}
     failed = {site: InputError(faults) for site, faults in site_faults.items()}
     case = Case(problem, tables, tuple(kind_of(problem).sites(tables)), _references(raw), counts, failed)
-    return _with_sites(case, request.sites) if request.sites else case
+    return _with_sites(case, request.sites) if request.sites is not None else case
 
 
 def _with_sites(case: Case, chosen: Collection[str]) -> Case:
-    if unknown := [site for site in chosen if site not in case.sites]:
-        named = [repr(site) for site in case.sites[:MOST_SITES_LISTED]]
-        known = f"it has {', '.join(named)}{' and others' if len(named) < len(case.sites) else ''}"
-        if case.problem != "replenishment":
-            known = f"the {case.problem} problem is not planned by site"
-        elif case.sites == ("",):
-            known = "its rows name none"
-        raise InputError(Fault(f"the source has no site {site!r}; {known}") for site in unknown)
-    return case.only(set(chosen))
+    named = [repr(site) for site in case.sites[:MOST_SITES_LISTED]]
+    known = f"it has {', '.join(named)}{' and others' if len(named) < len(case.sites) else ''}"
+    if case.problem != "replenishment":
+        known = f"the {case.problem} problem is not planned by site"
+    elif case.sites == ("",):
+        known = "its rows name none"
+    unknown = {site: Fault(f"the source has no site {site!r}; {known}") for site in chosen if site not in case.sites}
+    if unknown.keys() >= set(chosen):
+        raise InputError(unknown.values())
+    return case.only(set(chosen)).failing({site: InputError([fault]) for site, fault in unknown.items()})
 
 
 def _essential(problem: str) -> str:

@@ -26,8 +26,8 @@ class Request:
     frontier: bool = False
     fall_back: bool = False
     """If the solver fails with no plan, let another take over."""
-    sites: Sequence[str] = ()
-    """None named means all."""
+    sites: Sequence[str] | None = None
+    """None means all."""
     seeds: int | None = None
     cluster: str | None = None
 
@@ -41,6 +41,8 @@ class Request:
             raise InputError(f"the seed must be from 0 to {SEEDS - 1}, not {self.seed}")
         if isinstance(self.sites, str):
             raise InputError(f"sites must be a list of names, such as [{self.sites!r}]")
+        if self.sites is not None and not len(self.sites):
+            raise InputError("the list of sites is empty; leave it out to plan them all")
 
     @property
     def seconds(self) -> float:

@@ -65,6 +65,7 @@ class Result:
     _reasons: Reasons | None = field(repr=False, default=None)
     _rows: Mapping[str, Mapping[str, int]] = field(repr=False, default_factory=dict)
     """Of the source, by site and table."""
+    _other_sites: Sequence[str] = field(repr=False, default=())
     _earlier: pd.DataFrame | None = field(repr=False, default=None)
     """The target's proposals before this run; None without a target."""
 
@@ -115,16 +116,18 @@ class Result:
             "seed": self.seed,
             "seconds": round(self.seconds, 3),
             "failed_sites": list(self.failed_sites),
+            "other_sites": list(self._other_sites),
             "sites": sorted([*self._planned_figures(), *self._failed_figures()], key=lambda each: each["site"]),
         }
 
     def _planned_figures(self) -> Iterator[dict[str, Any]]:
-        lines = self.lines.groupby("site")["order_id"].agg(["nunique", "size"]).reindex(self._site_names, fill_value=0)
+        sums = {"orders": ("order_id", "nunique"), "lines": ("order_id", "size"), "spend": ("spend", "sum")}
+        lines = self.lines.groupby("site").agg(**sums).reindex(self._site_names, fill_value=0)
         exceptions: dict[str, dict[str, int]] = {}
         counts = self.exceptions.groupby(["site", "kind"]).size()
         for (site, kind), count in zip(counts.index.tolist(), counts.tolist(), strict=True):
             exceptions.setdefault(site, {})[kind] = count
-        for plan, (orders, count) in zip(self._sites, lines.to_numpy().tolist(), strict=True):
+        for plan, figures in zip(self._sites, lines.to_dict("records"), strict=True):
             yield {
                 "site": plan.site,
                 "status": plan.status,
@@ -134,8 +137,7 @@ class Result:
                 "baseline": figures_of(plan.baseline),
                 "plan_found_by": plan.found_by,
                 "bound_found_by": plan.bound_by,
-                "orders": orders,
-                "lines": count,
+                **{str(name): value for name, value in figures.items()},
                 "exceptions": exceptions.get(plan.site, {}),
                 "rows": dict(self._rows.get(plan.site, {})),
                 "details": dict(plan.details),

@@ -33,7 +33,7 @@ def supervise(task: Task, spread: Spread) -> CheckedPlan:
             return reported
         else:
             raise SolverError(failure)
-    if task.clock.interrupted.is_set():
+    if task.clock.interrupted.is_set() and not task.clock.abandoned.is_set():
         task.warn("interrupted: this is the best checked plan so far")
     return task.incumbent.best
 

@@ -83,6 +83,7 @@ def plan_schema() -> Schema:
     name = {"site": _field("string", "Empty for the default site.")}
     planned = name | {member: properties[member] for member in (*of_site, "exceptions", "details", "seconds")}
     planned["rows"] = _field("object", "How many rows of each table name this site.") | counts
+    planned["spend"] = _field("number", "What its orders cost, before rebates.")
     failed = name | {
         "status": {"const": "failed"},
         "exit_status": _field("integer", "As if the site had been planned alone."),
@@ -90,6 +91,7 @@ def plan_schema() -> Schema:
     }
     own = {
         "failed_sites": _field("array", "The totals leave these out.") | {"items": {"type": "string"}},
+        "other_sites": _field("array", "The source's sites that were not chosen.") | {"items": {"type": "string"}},
         "sites": _field("array", "Each site's figures.") | {"items": {"oneOf": [_object(planned), _object(failed)]}},
         "fill": _field("number", "Budget: the mean over funds of the share filled, by priority."),
         "cost_share": _field("number", "Budget: the mean over funds of spend over catalogue cost."),

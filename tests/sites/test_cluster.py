@@ -186,7 +186,7 @@ def test_a_cluster_that_cannot_be_used_is_a_clear_error(tmp_path, monkeypatch):
 
     with pytest.raises(erpplan.InputError, match="tls://HOST:PORT or tcp://HOST:PORT, not 'lokal'"):
         plan("lokal")
-    with pytest.raises(erpplan.InputError, match="needs certificates: set DASK_DISTRIBUTED__COMM__TLS__CA_FILE"):
+    with pytest.raises(erpplan.InputError, match="or set DASK_DISTRIBUTED__COMM__TLS__CA_FILE"):
         plan(f"tls://127.0.0.1:{free_port()}")
     with dask.config.set({"distributed.comm.timeouts.connect": "0.3s"}), pytest.raises(erpplan.AccessError) as caught:
         plan(f"tcp://127.0.0.1:{free_port()}")

@@ -10,7 +10,9 @@ from hypothesis import strategies as st
 
 import erpplan
 from erpplan import generators
+from erpplan.explaining.comparison import Comparison
 from erpplan.nightly.health import examine
+from erpplan.orders.desk import Filters, decide
 from erpplan.planning.job import Job, perform
 from erpplan.planning.plan_files import read_plan
 from erpplan.planning.reading import case_from
@@ -192,6 +194,8 @@ def test_a_site_whose_export_has_shrunk_or_vanished_is_stopped_alone_until_force
     assert night(north=3, south=21) == (2, ["north", "west"])
     assert night(north=3, south=21, force=True) == (0, [])
     assert night(north=3, south=21) == (0, [])
+    assert night(south=21, force=True) == (0, [])
+    assert night(renamed=21) == (2, ["south"])
 
 
 @pytest.mark.usefixtures("solving_in_process")
@@ -206,3 +210,60 @@ def test_a_site_has_only_the_suppliers_that_serve_it_which_may_be_none():
     assert [list(plan.kind.problem.market.suppliers.name) for plan in result._sites] == [["S"], ["T"], []]
     assert [each["objective"] for each in result.summary()["sites"]] == pytest.approx([41 - 3, 42 - 15, 0])
     assert set(result.exceptions["site"]) == {"west"}
+
+
+def test_an_order_shown_without_its_site_is_not_bought_again(nights):
+    nights.plan(demand=demand(north=4, south=5))
+    ((south,),) = query(nights.url, "select order_id from erpplan_orders where site = 'south'")
+    nights.decide("approve", south)
+
+    def night(site):
+        shown = f"item,due_date,quantity,reference,site\nA,2027-01-11,5,{south},{site}"
+        return nights.plan(demand=demand(north=4, south=5), open_orders=shown)
+
+    for _ in range(2):
+        done = night("")
+        assert (list(done.result.failed_sites), proposed(nights)) == (["", "south"], {"north": 4})
+        assert f"open_orders, row 2, column site: is empty, but the order {south} was planned" in done.run.error
+    assert (night("south").result.warnings, proposed(nights)) == ((), {"north": 4})
+    assert "at site north, so it no longer counts at site south" in night("north").result.warnings[0]
+
+
+def test_the_orders_of_a_renamed_site_are_warned_of_until_they_are_cancelled(nights):
+    nights.plan(demand=demand(north=4, south=5))
+    nights.plan(demand=demand(east=1), job={"name": "another"})
+    for _ in range(2):
+        (warning,) = nights.plan(demand=demand(north=4, South=5)).result.warnings
+        assert "1 proposed or approved orders of site south, which the source no longer names" in warning
+    with pytest.raises(erpplan.InputError, match="has the site 'nroth'; did you mean 'north'"):
+        decide(nights.url, "cancel", [], Filters(site="nroth"), every=True)
+    decide(nights.url, "cancel", [], Filters(site="south"), every=True)
+    assert nights.plan(demand=demand(north=4, South=5)).result.warnings == ()
+
+
+@pytest.mark.usefixtures("solving_in_process")
+def test_a_mended_site_is_no_jump_in_spend_and_stays_trouble_until_it_is_planned(tmp_path):
+    def night(north, south, **keys):
+        write_folder(tmp_path / "data", frames(demand=demand(north=north, south=south)))
+        status = nightly.run(tmp_path, source="data", target="sqlite:///orders.db", **keys)
+        return status, examine(f"sqlite:///{tmp_path}/orders.db", None, 5, timedelta(days=1))[1]
+
+    assert night(4, "many")[0] == 2
+    status, (trouble,) = night(4, "many", sites=["north"])
+    assert (status, trouble.partition(" in an earlier run")[0]) == (0, "site south failed")
+    assert night(4, 400) == (0, [])
+    assert "spend has jumped to 9,040.00 from at most 4,040.00" in night(4, 900)[1][0]
+
+
+@pytest.mark.usefixtures("solving_in_process")
+def test_a_chosen_site_that_is_missing_fails_alone_and_is_no_saving(tmp_path):
+    tables = frames(demand=demand(north=4, south=5))
+    erpplan.plan(tables, solver="mrp").save(tmp_path / "both")
+    result = erpplan.plan(tables, solver="mrp", sites=["north", "gone"])
+    assert (list(result.failed_sites), result.summary()["other_sites"]) == (["gone"], ["south"])
+    result.save(tmp_path / "north")
+    facts = Comparison(read_plan(tmp_path / "both"), read_plan(tmp_path / "north")).facts()
+    assert (facts["changes"], facts["sites_left_out"]) == ([], ["south"])
+    assert facts["figures"]["total"] == {"before": 40, "after": 40}
+    with pytest.raises(erpplan.InputError, match="the list of sites is empty"):
+        erpplan.plan(tables, sites=[])

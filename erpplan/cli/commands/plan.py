@@ -75,7 +75,7 @@ def plan(
         workers=workers,
         skip_bad_rows=skip_bad_rows,
         frontier=frontier,
-        sites=site or (),
+        sites=site or None,
         seeds=seeds,
         cluster=cluster,
     )

@@ -46,6 +46,7 @@ def verify(
     from erpplan.planning.request import Request
     from erpplan.planning.result import figures_of
     from erpplan.planning.verification import as_planned, verify_plan
+    from erpplan.planning.warnings import sites_label
     from erpplan.registry import installed
     from erpplan.tables.mapping import load_mapping
 
@@ -60,10 +61,14 @@ def verify(
     if as_json:
         figures = figures_of(verdict.evaluation) if verdict.evaluation else {}
         figures = {"cost": figures["cost"]} if figures and verdict.violations else figures
-        found = {"violations": verdict.violations, "differences": verdict.differences}
+        found = {"violations": verdict.violations, "differences": verdict.differences, "other_sites": case.other_sites}
         print(json.dumps({"format": 1, "feasible": not verdict.violations, **figures, **found}, indent=2))
     else:
         print(_verdict_text(verdict, case.tables.settings.currency))
+        if case.other_sites:
+            print(f"The plan does not cover {sites_label(case.other_sites)}.")
+        if target is None and any("claims shortage" in text for text in verdict.differences):
+            print("If it was made with approved or released orders in a target, name that with --target.")
     if verdict.violations:
         raise SolverError(_listed("the plan breaks these rules:", verdict.violations))
     if strict and verdict.differences:

@@ -1,4 +1,4 @@
-// Choosing a site in the overview narrows the lists of orders, exceptions and changes to it.
+// Choosing a site in the overview narrows the lists of orders, exceptions, changes and lots to it.
 
 let chosenSite = null;
 
@@ -13,7 +13,7 @@ function showSites(section) {
     find(".count", section).textContent =
       site === null
         ? "Choose a site to see only its orders, exceptions and changes."
-        : `Orders, exceptions and changes below are those of ${site || "the default site"}. Choose it again to see all.`;
+        : `The lists below, but for stock and limits, show only ${site || "the default site"}. Choose it again to see all.`;
     dispatchEvent(new Event("sitechosen"));
   }
   for (const each of buttons) each.onclick = () => choose(each.dataset.site === chosenSite ? null : each.dataset.site);
