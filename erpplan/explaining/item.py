@@ -29,6 +29,10 @@ MOST_OFFERS = 40
 
 def explain_item(case: Case, plan: StoredPlan, item: str, committed: pd.DataFrame | None = None) -> str:
     """The reasons are worked out afresh, so they hold for a plan that was edited or made by another program."""
+    if item and (faults := case.tables.skipped.get(item)):
+        return "\n".join(
+            [printable(f"{item} is left out of the plan, for bad rows:"), *map(paragraph, map(str, faults))]
+        )
     known = {name for rows in case.tables.given.values() if "item" in rows for name in rows["item"].unique()}
     if item not in known:
         spellings = {name.lower(): name for name in known}

@@ -26,8 +26,11 @@ def explain(kind: ReplenishmentKind, rows: pd.DataFrame, schedule: pd.DataFrame)
     is_traced = _say_traced(reasons, coverage, kind)
     _say_cover(reasons, coverage, serves & ~is_traced)
     as_of = problem.market.calendar.as_of
-    reasons.say(serves & (first_due == last_due), ", due {}.", dates(first_due, as_of))
-    reasons.say(serves & (first_due < last_due), ", due {} to {}.", dates(first_due, as_of), dates(last_due, as_of))
+    first, last = dates(first_due, as_of), dates(last_due, as_of)
+    # After a customer's order for another item, "due" would read as the customer's date.
+    for where, words in ((serves & ~is_traced, ", due"), (is_traced, ". This item is needed")):
+        reasons.say(where & (first_due == last_due), words + " {}.", first)
+        reasons.say(where & (first_due < last_due), words + " {} to {}.", first, last)
     reasons.say(serves & (first_due < lines.day), " Some of that demand has to wait for it.")
     _say_rest(reasons, coverage)
     is_set = say_terms(reasons, deliveries.bought)

@@ -54,10 +54,18 @@ def _flows(site: SitePlan) -> tuple[pd.DataFrame, ...]:
 
 
 def _making(sites: Sequence[SitePlan]) -> dict[str, Any] | None:
-    orders = {site.site: cast(ReplenishmentKind, site.kind).make_orders for site in sites}
+    orders = {site.site: _make_orders(cast(ReplenishmentKind, site.kind)) for site in sites}
     soonest = pd.concat(rows.head(MOST_MAKE_ORDERS).assign(site=site) for site, rows in orders.items())
     shown = soonest.sort_values("start_date", kind="stable").head(MOST_MAKE_ORDERS)
     return {"orders": table(shown), "count": sum(map(len, orders.values()))} if len(shown) else None
+
+
+def _make_orders(kind: ReplenishmentKind) -> pd.DataFrame:
+    if (making := kind.flows.making) is None:
+        return kind.make_orders.assign(unit="", is_late=False)
+    return kind.make_orders.assign(
+        unit=kind.catalogue.items["unit"].to_numpy()[making.orders.item], is_late=making.is_late
+    )
 
 
 def _storage(site: SitePlan) -> dict[str, Any]:

@@ -12,6 +12,7 @@ import pandas as pd
 from erpplan.errors import Fault
 from erpplan.tables.currencies import SIGN
 from erpplan.tables.definitions import TABLES
+from erpplan.tables.headers import with_header_findings
 from erpplan.tables.origin import marked, numbered, origin_of
 from erpplan.tables.schema import Column, Table
 from erpplan.tables.synonyms import COLUMN_SYNONYMS, NEAR_MISSES, TABLE_SYNONYMS
@@ -104,6 +105,8 @@ def aligned(table: Table, raw: pd.DataFrame) -> pd.DataFrame:
         return raw
     match, names = match_columns(table, raw.columns, synonyms=bool(origin.file)), list(map(str, raw.columns))
     frame = numbered(raw).iloc[:, [names.index(name) for name in match.found.values()]]
+    spare = {name: key_of(name) for name in names if name not in match.found.values()}
+    origin = with_header_findings(origin, table, numbered(raw), match.found, spare)
     return marked(
         frame.set_axis(list(match.found), axis="columns"),
         origin,

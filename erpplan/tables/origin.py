@@ -36,6 +36,10 @@ class Origin:
     headers: Mapping[str, str] = field(default_factory=dict)
     """The source's name for each of our columns."""
     faults: tuple[Fault, ...] = ()
+    refusals: tuple[Fault, ...] = ()
+    """Faults that name a row, but concern its whole column."""
+    spare: tuple[str, ...] = ()
+    """The headers that are not read."""
     notes: tuple[str, ...] = ()
     source_notes: tuple[str, ...] = ()
     """Warnings about the source as a whole, which travel with its first table."""

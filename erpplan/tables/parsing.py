@@ -33,13 +33,14 @@ def _report(table: Table, origin: Origin, part: int | None, findings: Findings) 
     """What was found while the file was read and mapped."""
     findings.warnings += [f"{table.name}: {note}" for note in origin.notes]
     findings.warnings += origin.source_notes
-    for fault in origin.faults:
+    for fault in (*origin.faults, *origin.refusals):
+        stops = origin.broken or fault in origin.refusals
         fault = replace(fault, table=table.name)
         if part is not None and fault.row is not None:
             fault = replace(fault, row=fault.row + part * PART_STRIDE)
         elif part is not None and origin.file:
             fault = replace(fault, message=f"{fault.message} (in {origin.file})")
-        (findings.stop if origin.broken else findings.faults.append)(fault)
+        (findings.stop if stops else findings.faults.append)(fault)
 
 
 def _parse_part(table: Table, raw: pd.DataFrame, settings: Settings, findings: Findings) -> pd.DataFrame:

@@ -12,7 +12,7 @@ from erpplan.tables.schema import Column, Table
 from erpplan.tables.tables import Tables
 
 LARGEST_NUMBER = 1e15
-_ORDERED_PAIRS = (("min_qty", "max_qty"), ("valid_from", "valid_to"))
+_ORDERED_PAIRS = (("min_qty", "above", "max_qty"), ("valid_from", "after", "valid_to"))
 
 
 def check_rules(tables: Tables, findings: Findings) -> None:
@@ -22,9 +22,9 @@ def check_rules(tables: Tables, findings: Findings) -> None:
             if column.is_number:
                 _check_number(name, column, frame[column.name], findings)
         _check_key(table, frame, findings)
-        for low, high in _ORDERED_PAIRS:
+        for low, past, high in _ORDERED_PAIRS:
             if low in frame:
-                findings.reject(name, frame[low][frame[low] > frame[high]], f"is above this row's {high}")
+                findings.reject(name, frame[low][frame[low] > frame[high]], f"is {past} this row's {high}")
     check_money(tables, findings)
     _check_sites(tables, findings)
     _check_late_costs(tables, findings)
@@ -37,7 +37,8 @@ def _check_number(table: str, column: Column, cells: pd.Series, findings: Findin
         findings.reject(table, cells[cells < 0], "must not be negative")
     if column.type == "integer":
         findings.reject(table, cells[cells % 1 > 0], "must be a whole number")
-    findings.reject(table, cells[cells.abs() > LARGEST_NUMBER], "is too large; leave a cell empty for no limit")
+    hint = "leave the cell empty for no limit" if column.name == "max_qty" else f"the most is {LARGEST_NUMBER:,.0f}"
+    findings.reject(table, cells[cells.abs() > LARGEST_NUMBER], f"is too large; {hint}")
 
 
 def _check_key(table: Table, frame: pd.DataFrame, findings: Findings) -> None:

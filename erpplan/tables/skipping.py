@@ -23,6 +23,16 @@ def can_skip(fault: Fault, tables: Tables, findings: Findings) -> bool:
     return fault.table in (*_OF_SUPPLIERS, "bom") or "item" in tables.given[fault.table]
 
 
+def untraceable_components(tables: Tables, findings: Findings) -> set[Fault]:
+    """Bad components that lead to no item. Some item lacks their demand, and would lose its orders unnoticed."""
+    faults = [fault for fault in findings.faults if (fault.table, fault.column) == ("bom", "component")]
+    if not faults:
+        return set()
+    rows, known = tables["bom"], set(map(folded, tables["items"]["item"].tolist()))
+    current = rows["component"][~(rows["valid_to"] < pd.Timestamp(tables.settings.as_of))].to_dict()
+    return {fault for fault in faults if fault.row in current and folded(current[fault.row]) not in known}
+
+
 def can_examine_rest(tables: Tables, findings: Findings) -> bool:
     """Whether what `without_bad_rows` leaves is sound enough to build a problem from."""
     return all(
@@ -77,7 +87,8 @@ def _follow_components(tables: Tables, by_item: dict[str, list[Fault]], findings
     """Without a made item, the demand for all that goes into it is too low."""
     offers, bom = tables["offers"], tables["bom"]
     today = pd.Timestamp(tables.settings.as_of)
-    bought = offers["item"][(offers["site"] == "") & ~(offers["valid_to"] < today)]
+    is_later = (offers["valid_from"] - today).dt.days >= tables.settings.horizon_days
+    bought = offers["item"][(offers["site"] == "") & ~(offers["valid_to"] < today) & ~is_later]
     bom = bom[~bom["parent"].isin(bought)]
     bad = {fault.row: fault for fault in findings.faults if fault.table == "bom"}
     is_bad = bom.index.isin(list(bad))

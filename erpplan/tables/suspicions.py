@@ -14,39 +14,19 @@ _TOTALS = ("total", "totals", "grandtotal", "sum", "summe", "gesamt")
 
 def suspicions(tables: Tables) -> Iterator[str]:
     yield from _long_lead_times(tables)
-    yield from _doubtful_components(tables)
     yield from _rows_of_totals(tables)
     for column in ("site", "machine", "resource"):
         yield from _near_twins(tables, column)
 
 
 def _long_lead_times(tables: Tables) -> Iterator[str]:
-    days = tables["offers"]["lead_days"]
-    if len(long := days[days > LONGEST_LIKELY_LEAD]):
-        yield (
-            f"offers, row {long.index[0] % PART_STRIDE}: a lead time of {decimal_text(long.iloc[0])} days; "
-            "if the source counts in another unit, a mapping converts it"
-        )
-
-
-def _doubtful_components(tables: Tables) -> Iterator[str]:
-    if not tables.has_rows("bom"):
-        return
-    rows = tables["bom"]
-    if len(wasteful := rows["scrap"][rows["scrap"] >= 1]):
-        yield (
-            f"bom, row {wasteful.index[0] % PART_STRIDE}: a scrap of {decimal_text(wasteful.iloc[0])} adds "
-            f"{wasteful.iloc[0]:.0%} on top; scrap is a share, so 2% is 0.02"
-        )
-    if len(repeated := rows.index[rows.duplicated()]):
-        yield f"bom, row {repeated[0] % PART_STRIDE}: it repeats an earlier row, and both count"
-    ends = rows[rows["valid_to"].notna() & (rows["valid_from"] != rows["valid_to"])]
-    starts = rows[["parent", "component", "valid_from"]].rename(columns={"valid_from": "valid_to"})
-    if len(touching := starts.reset_index(names="row").merge(ends)):
-        yield (
-            f"bom, row {touching['row'].iloc[0] % PART_STRIDE}: it starts on the last day of another row for this "
-            "parent and component, so both count on that day"
-        )
+    for table, column in (("offers", "lead_days"), ("items", "make_days")):
+        days = tables[table][column]
+        if len(long := days[days > LONGEST_LIKELY_LEAD]):
+            yield (
+                f"{table}, row {long.index[0] % PART_STRIDE}: a lead time of {decimal_text(long.iloc[0])} days; "
+                "if the source counts in another unit, a mapping converts it"
+            )
 
 
 def _rows_of_totals(tables: Tables) -> Iterator[str]:

@@ -6,6 +6,7 @@ from dataclasses import replace
 import pandas as pd
 
 from erpplan.errors import Fault, InputError
+from erpplan.tables.bom_suspicions import bom_suspicions
 from erpplan.tables.definitions import TABLES
 from erpplan.tables.findings import Findings, suggestion
 from erpplan.tables.origin import origin_of
@@ -14,7 +15,7 @@ from erpplan.tables.references import resolve_references
 from erpplan.tables.rules import check_rules
 from erpplan.tables.setting_rows import read_settings
 from erpplan.tables.sites import faults_by_site
-from erpplan.tables.skipping import can_examine_rest, can_skip, without_bad_rows
+from erpplan.tables.skipping import can_examine_rest, can_skip, untraceable_components, without_bad_rows
 from erpplan.tables.suspicions import suspicions
 from erpplan.tables.tables import Tables
 
@@ -58,17 +59,25 @@ def validate_case(
     resolve_references(frames, findings)
     tables = Tables(frames, chosen)
     check_rules(tables, findings)
-    findings.warnings += suspicions(tables)
-    if skip_bad_rows and findings.faults and all(can_skip(fault, tables, findings) for fault in findings.faults):
+    findings.warnings += [*suspicions(tables), *bom_suspicions(tables, findings.origins.get("items", ()))]
+    unskippable = _unskippable(tables, findings) if skip_bad_rows else {}
+    if skip_bad_rows and findings.faults and not unskippable:
         tables = _skipping(tables, findings)
     elif findings.faults and not (by_site and (of_sites := faults_by_site(tables, findings))):
-        raise InputError(_all_faults(tables, findings, examine, skip_bad_rows))
+        raise InputError(_all_faults(tables, findings, examine, unskippable))
     return replace(tables, warnings=tuple(dict.fromkeys(findings.warnings))), of_sites
 
 
 def _missing(table: str, raw: Mapping[str, pd.DataFrame]) -> Fault:
     notes = [note for frame in raw.values() for note in origin_of(frame).source_notes if note.endswith(f" {table}?")]
     return Fault("; ".join(["the table is missing", *notes[:1]]), table)
+
+
+def _unskippable(tables: Tables, findings: Findings) -> dict[Fault, str]:
+    """Each with the reason."""
+    wide = [fault for fault in findings.faults if not can_skip(fault, tables, findings)]
+    reasons = dict.fromkeys(untraceable_components(tables, findings), "the item that is meant would lose its orders")
+    return reasons | dict.fromkeys(wide, "this concerns more than an item")
 
 
 def _skipping(tables: Tables, findings: Findings) -> Tables:
@@ -79,16 +88,17 @@ def _skipping(tables: Tables, findings: Findings) -> Tables:
         if not (rest.has_rows(name) or frame.empty) and (
             name in ("items", "requisitions") or len(bad) >= len(frame) > 3
         ):
-            raise InputError(
-                [*findings.located(findings.faults), Fault("no row is left once the bad ones are skipped", name)]
-            )
+            message = "no row is left once the bad ones are skipped"
+            if name == "items" and tables.has_rows("bom"):
+                message += ", since a made item that is left out takes along all that goes into it"
+            raise InputError([*findings.located(findings.faults), Fault(message, name)])
     items, rows = len(rest.skipped.keys() - {""}), len({(fault.table, fault.row) for fault in findings.faults})
     findings.warnings.append(f"bad rows skipped: {rows:,}; items left out for them: {items:,}")
     return rest
 
 
 def _all_faults(
-    tables: Tables, findings: Findings, examine: Callable[[Tables], object] | None, skipping: bool
+    tables: Tables, findings: Findings, examine: Callable[[Tables], object] | None, unskippable: Mapping[Fault, str]
 ) -> list[Fault]:
     further: tuple[Fault, ...] = ()
     if examine and can_examine_rest(tables, findings):
@@ -97,8 +107,8 @@ def _all_faults(
         except InputError as error:
             further = error.faults
     faults = [
-        replace(fault, message=f"{fault.message}; this concerns more than an item, so it cannot be skipped")
-        if skipping and fault.row is not None and not can_skip(fault, tables, findings)
+        replace(fault, message=f"{fault.message}; {unskippable[fault]}, so it cannot be skipped")
+        if fault.row is not None and fault in unskippable
         else fault
         for fault in findings.faults
     ]

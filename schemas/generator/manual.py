@@ -19,6 +19,8 @@ The same tables serve every source: a folder of CSV files, a workbook, a databas
 - A date window includes both its ends.
 - Quantities are in stock units and money is in the company's currency, unless the column says otherwise.
 - Sites are planned apart, so with several sites each row of `limits` and `storage` must name its own.
+- A table that has no `site` column holds for every site. A filled one is refused in `bom`, and elsewhere ignored with a
+  warning.
 
 `erpplan check SOURCE` lists everything that is wrong with a source. [schemas/](../schemas) has the tables as DDL and as
 JSON Schema."""

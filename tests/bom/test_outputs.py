@@ -10,7 +10,7 @@ FIVE_ORDERS = DEMAND + "\n".join(f"BIKE,{day(10 + n)},{n},SO-{n}" for n in range
 
 
 def covers(rows, item):
-    return [reason.split(", due")[0] for reason in rows["reason"][rows["item"] == item]]
+    return [reason.split(". This item is needed")[0] for reason in rows["reason"][rows["item"] == item]]
 
 
 def test_a_reason_names_the_customers_order_and_not_one_that_stock_serves():

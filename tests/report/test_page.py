@@ -240,6 +240,13 @@ def test_make_orders_are_listed_and_a_made_items_stock_counts_them(report):
         assert len(opened_texts(page, "#orders", ".reason")) == len(result.lines) == 3
 
 
+def test_a_late_lot_is_marked_and_a_lot_has_its_unit(report):
+    items = "item,make_days,unit\nBIKE,2,\nWHEEL,9,pairs\nSPOKE,,\nBOLT,,"
+    with report(plan(frames(BIKES, items=items))) as page:
+        assert page.locator("#making .entry:has(.urgent) .after").inner_text().startswith("20 pairs due")
+        assert page.locator("#making .entry").count() == 2
+
+
 def test_the_overview_has_each_site_and_narrows_the_lists_to_one(report):
     cases = {"north": generators.company(3, 1), "<b>south</b>": generators.company(4, 2)}
     result = plan(generators.group(cases))

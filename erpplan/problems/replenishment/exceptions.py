@@ -12,7 +12,7 @@ from erpplan.problems.market.calendar import NEVER
 from erpplan.problems.market.check import TOLERANCE
 from erpplan.problems.market.model import Purchases
 from erpplan.problems.replenishment.build import Flows
-from erpplan.problems.replenishment.making.exceptions import lot_exceptions
+from erpplan.problems.replenishment.making.exceptions import lot_exceptions, shortage_risks
 from erpplan.problems.replenishment.model import Replenishment
 
 NO_ITEM = -1
@@ -24,7 +24,7 @@ def find_exceptions(problem: Replenishment, flows: Flows, purchases: Purchases) 
     finder = _Finder(problem, flows, problem.stock(purchases))
     found = [*finder.gaps(), *finder.orders(), *finder.beyond_horizon(), *finder.opening()]
     if flows.making:
-        found += lot_exceptions(flows.making, problem.market.calendar.as_of)
+        found += lot_exceptions(flows.making, problem.market)
     kind, item, day, quantity, message = map(list, zip(*found, strict=True)) if found else ([],) * 5
     return rows(
         EXCEPTION_COLUMNS,
@@ -53,6 +53,8 @@ class _Finder:
         self.problem, self.flows, self.stock = problem, flows, stock
         market = problem.market
         usable = market.offers.unexpired & (market.offers.minimum <= market.offers.maximum)
+        if flows.making:
+            usable &= ~flows.making.is_made[market.offers.item]
         self.first_delivery = self._least(market.first_delivery, usable)
         self.shortest_lead = self._least(market.offers.lead_days, usable)
 
@@ -66,28 +68,47 @@ class _Finder:
 
     def gaps(self) -> Iterator[Found]:
         items, requirement = self.problem.items, self.problem.requirement
-        for item, first, last, depth in _spells(-self.stock):
-            text = f"Short by up to {_amount(depth)} {self._span(first, last)}. {self._remedy(item, first)}"
+        shortages = list(_spells(-self.stock))
+        for (item, first, last, depth), risk in zip(shortages, self._risks(shortages), strict=True):
+            text = f"Short by up to {_amount(depth)} {self._span(first, last)}. {self._remedy(item, first, last)}{risk}"
             yield "shortage", item, first, depth, text
         for item, first, last, depth in _spells(items.safety_stock[:, None] - np.maximum(self.stock, 0)):
             waits = self.first_delivery[item] <= first < items.safety_from[item]
             remedy = "It waits for the cheapest offer; lower safety_grace_days to refill it sooner."
             text = f"Up to {_amount(depth)} under safety stock {self._span(first, last)}. "
-            yield "below_safety", item, first, depth, text + (remedy if waits else self._remedy(item, first))
+            counted_last = last if last >= items.safety_from[item] else first
+            yield (
+                "below_safety",
+                item,
+                first,
+                depth,
+                text + (remedy if waits else self._remedy(item, first, counted_last)),
+            )
         for item in np.flatnonzero((self.shortest_lead == NEVER) & (requirement[:, -1] > 0)).tolist():
             text = f"{_amount(requirement[item, -1])} must be bought, but no offer is valid. Add or renew an offer."
             yield "no_offer", item, int(np.argmax(requirement[item] > 0)), requirement[item, -1], text
+
+    def _risks(self, shortages: list[tuple[int, int, int, float]]) -> list[str]:
+        if not (self.flows.making and shortages):
+            return [""] * len(shortages)
+        starts = np.array([item * self.problem.days + first for item, first, *_ in shortages])
+        return shortage_risks(self.flows.making, self.problem.market, self.flows.demand, self.stock, starts)
 
     def _span(self, first: int, last: int) -> str:
         end = "the end of the horizon" if last == self.problem.days - 1 else self._date(last)
         return f"on {self._date(first)}" if first == last else f"from {self._date(first)} to {end}"
 
-    def _remedy(self, item: int, day: int) -> str:
+    def _remedy(self, item: int, day: int, last: int) -> str:
         first = int(self.first_delivery[item])
         if first == NEVER:
             return "No offer is valid; add or renew one."
         if first >= self.problem.days:
             return "No offer delivers inside the horizon; find a faster one, or raise horizon_days."
+        if day < first <= last and (caps := self._caps(item, last)):
+            return (
+                f"The earliest delivery is on {self._date(first)}, and from then on deliveries are held back by "
+                f"{caps}. Raise that, or move the demand."
+            )
         if first > day:
             return f"The earliest delivery is on {self._date(first)}; ask for a faster one, or move the demand."
         if caps := self._caps(item, day):

@@ -15,8 +15,8 @@ from erpplan.problems.market.lines import order_lines, purchases_of
 from erpplan.problems.market.model import Purchases
 from erpplan.problems.replenishment.build import build_replenishment
 from erpplan.problems.replenishment.exceptions import find_exceptions
-from erpplan.problems.replenishment.making.exceptions import lapsed_offers
 from erpplan.problems.replenishment.making.flattening import flattened
+from erpplan.problems.replenishment.making.warnings import making_warnings
 from erpplan.problems.replenishment.model import Replenishment
 from erpplan.problems.replenishment.tiny import tiny_case
 from erpplan.tables import Tables
@@ -28,7 +28,9 @@ class ReplenishmentKind(Kind[Replenishment, Purchases]):
         self.catalogue = build_catalogue(tables, committed)
         self.problem, self.flows = build_replenishment(tables, self.catalogue, committed)
         making = self.flows.making
-        self.warnings = [*self.catalogue.warnings, *(lapsed_offers(making, self.problem.market) if making else ())]
+        self.warnings = list(self.catalogue.warnings)
+        if making:
+            self.warnings += making_warnings(making, self.problem.market, tables)
         for name, rows in (("demand", self.flows.demand), ("open_orders", self.flows.supply)):
             days = making.first_days(rows) if making else rows["day"].to_numpy()
             self.left_out[name] = int((days >= self.problem.days).sum())

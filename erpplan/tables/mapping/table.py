@@ -8,6 +8,7 @@ import pandas as pd
 
 from erpplan.errors import Fault, InputError
 from erpplan.tables.cells import as_text
+from erpplan.tables.headers import with_header_findings
 from erpplan.tables.mapping.rows import Kind, Rows
 from erpplan.tables.mapping.rules import SECONDS, ColumnRule, TableMapping
 from erpplan.tables.names import key_of, match_columns
@@ -32,6 +33,7 @@ def map_table(
     for name, condition in rule.where.items():
         rows.keep(name, condition)
     headers, faults, notes = _unmapped(table, rule, rows)
+    origin = _checked_origin(table, rule, rows, headers)
     columns = {ours: rows.raw(theirs) for ours, theirs in headers.items()}
     for name, column_rule in rule.columns.items():
         columns[name], headers[name] = _column(table.column(name), column_rule, rows, settings), column_rule.sources[0]
@@ -42,8 +44,17 @@ def map_table(
         mapped = mapped[~pd.DataFrame({name: as_text(mapped[name]) for name in mapped}, mapped.index).duplicated()]
     kept = set(rows.frame.index[rows.kept].tolist()) if rows.faults else set()
     faults = [*rows.origin.faults, *faults, *(fault for fault in rows.faults if fault.row in kept)]
-    notes = [*(note for each in (frame, *lookups.values()) for note in origin_of(each).notes), *notes]
-    return marked(mapped, rows.origin, headers=headers, faults=tuple(faults), notes=tuple(notes))
+    notes = [*origin.notes, *(note for each in lookups.values() for note in origin_of(each).notes), *notes]
+    return marked(mapped, origin, headers=headers, faults=tuple(faults), notes=tuple(notes))
+
+
+def _checked_origin(table: Table, rule: TableMapping, rows: Rows, found: Mapping[str, str]) -> Origin:
+    """A header that the rules compute with, or filter by, has been thought of."""
+    renamed = {name: rows.header(each.sources[0]) for name, each in rule.columns.items() if not each.operands}
+    read = {**found, **{name: header for name, header in renamed.items() if header}}
+    used = set(map(key_of, (*rule.names, *found.values())))
+    spare = {str(header): key for header in rows.frame.columns if (key := key_of(header)) not in used}
+    return with_header_findings(rows.origin, table, rows.frame[rows.kept], read, spare)
 
 
 def _require_columns(rule: TableMapping, rows: Rows, lookups: Mapping[str, Rows]) -> None:

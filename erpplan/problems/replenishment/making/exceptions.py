@@ -3,27 +3,32 @@
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 
-from erpplan.arrays import Bools, Ints, take
+from erpplan.arrays import Bools, Floats, Ints, running_sum, take
 from erpplan.decimals import decimal_text
+from erpplan.problems.market.check import TOLERANCE
 from erpplan.problems.market.model import Market
 from erpplan.problems.replenishment.making.explosion import Dated
+from erpplan.problems.replenishment.making.pegging import MOST_KEPT, NO_END, Pegs
 from erpplan.problems.replenishment.making.site import Making
 
 
-def lot_exceptions(making: Making, as_of: np.datetime64) -> Iterator[tuple[str, int, int, float, str]]:
-    lots = making.orders
-    start = making.start_day(lots)
-    # Refilling a safety stock is always due at once, and keeps nobody waiting.
-    is_late = (start < 0) & ~making.pegging.is_for_safety_alone(lots.node)
-    for item, due, quantity in _by_item(lots, lots.day, is_late):
+def lot_exceptions(making: Making, market: Market) -> Iterator[tuple[str, int, int, float, str]]:
+    lots, as_of = making.orders, market.calendar.as_of
+    late = take(lots, making.is_late)
+    items, row = np.unique(late.item, return_inverse=True)
+    risks = orders_at_risk(making, market, making.pegging.of_parts(len(items), row, late.node, late.quantity))
+    for (item, due, quantity), risk in zip(_by_item(lots, lots.day, making.is_late), risks, strict=True):
         days = making.structure.make_days[item]
+        ready = f"on {as_of + days} at the earliest" if days < market.calendar.days else "only after the horizon"
         text = (
             f"{decimal_text(quantity)} cannot be made in time: the first are needed on {as_of + due}, and make_days is "
-            f"{days}. They are planned to start today. Speed up the work, or move the demand to {as_of + days}."
+            f"{days}. They are planned to start today, so they are ready {ready}, and later if a component is late. "
+            f"Speed up the work, or put off what they are for.{risk}"
         )
         yield "late_start", item, due, quantity, text
-    start = np.maximum(start, 0)
+    start = np.maximum(making.start_day(lots), 0)
     lacks_rows = np.bincount(making.structure.valid_rows(lots.item, start)[0], minlength=len(start)) == 0
     for item, day, quantity in _by_item(lots, start, lacks_rows):
         text = (
@@ -33,16 +38,37 @@ def lot_exceptions(making: Making, as_of: np.datetime64) -> Iterator[tuple[str, 
         yield "no_bom", item, day, quantity, text
 
 
+def orders_at_risk(making: Making, market: Market, pegs: Pegs) -> list[str]:
+    """For each row: ` At risk: SO-1 (BIKE), SO-2 (BIKE).`, or nothing if it is for no customer's order."""
+    ends, texts = making.pegging.ends, []
+    for own, rest in zip(pegs.end.tolist(), pegs.total - pegs.quantity.sum(axis=1), strict=True):
+        orders = [end for end in own if end != NO_END and ends.reference[end]]
+        named = ", ".join(f"{ends.reference[end]} ({market.item_names[ends.item[end]]})" for end in orders)
+        more = " and other needs" if len(orders) == MOST_KEPT and rest > TOLERANCE else ""
+        texts.append(f" At risk: {named}{more}." if orders else "")
+    return texts
+
+
+def shortage_risks(making: Making, market: Market, demand: pd.DataFrame, stock: Floats, starts: Ints) -> list[str]:
+    """For each spell of shortage, given by its first cell of `stock`: the orders whose components wait in it."""
+    days = market.calendar.days
+    rows = demand[demand["day"] < days]
+    cell = (rows["number"] * days + rows["day"]).to_numpy(np.int64)
+    is_short = stock.ravel()[cell] < -TOLERANCE
+    cell, quantity, node = cell[is_short], rows["quantity"].to_numpy()[is_short], rows["node"].to_numpy()[is_short]
+    # What is missing at a day's end is missing from its last needs.
+    behind = running_sum(-cell[::-1], quantity[::-1])[::-1] - quantity
+    waiting = np.minimum(-stock.ravel()[cell] - behind, quantity)
+    waits, spell = waiting > TOLERANCE, np.searchsorted(starts, cell, "right") - 1
+    waits &= np.isin(spell, spell[waits & (node >= making.pegging.given_count)])
+    return orders_at_risk(
+        making, market, making.pegging.of_parts(len(starts), spell[waits], node[waits], waiting[waits])
+    )
+
+
 def _by_item(lots: Dated, day: Ints, chosen: Bools) -> Iterator[tuple[int, int, float]]:
     """The first day and the total of each item's chosen lots."""
     own = take(lots._replace(day=day), chosen)
     items, first, row = np.unique(own.item, return_index=True, return_inverse=True)
     totals = np.bincount(row, own.quantity).round(6)
     return zip(items.tolist(), own.day[first].tolist(), totals.tolist(), strict=True)
-
-
-def lapsed_offers(making: Making, market: Market) -> Iterator[str]:
-    """An offer that runs out turns buying an item into making it, which may not be meant."""
-    if len(lapsed := np.intersect1d(market.offers.item, making.orders.item)):
-        more = f"; likewise {len(lapsed) - 1:,} more" if len(lapsed) > 1 else ""
-        yield f"the offers for {market.item_names[lapsed[0]]} have expired, so it is made from its components{more}"

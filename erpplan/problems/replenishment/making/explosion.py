@@ -102,7 +102,8 @@ class _Exploder:
         lot, row = lot[used], row[used]
         item, quantity = components.item[row], lots.quantity[lot] * components.quantity[row]
         if len(absent := np.unique(row[item == ABSENT])):
-            message = "unknown item: not in items for a site at which this row's parent is made"
+            site = f"site {self._structure.site}" if self._structure.site else "the default site"
+            message = f"unknown item: not in items for {site}, where this row's parent is made"
             raise InputError(components.fault(place, message) for place in absent)
         if (most := quantity.max(initial=0)) > LARGEST_NUMBER:
             message = f"the demand for it comes to {decimal_text(most)}, which is too large; check the quantities"

@@ -49,6 +49,11 @@ class Making:
         lots = take(self.explosion.lots, self.start_day(self.explosion.lots) < self._days)
         return take(lots, np.argsort(np.maximum(self.start_day(lots), 0), kind="stable"))
 
+    @cached_property
+    def is_late(self) -> Bools:
+        """By order. Refilling a safety stock is always due at once, and keeps nobody waiting."""
+        return (self.start_day(self.orders) < 0) & ~self.pegging.is_for_safety_alone(self.orders.node)
+
     def start_day(self, lots: Dated) -> Ints:
         """Negative where a lot should have started already."""
         return lots.day - self.structure.make_days[lots.item]

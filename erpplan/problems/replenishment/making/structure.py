@@ -11,6 +11,7 @@ import numpy as np
 from erpplan.arrays import Bools, Floats, Ints, Texts, ranges, take
 from erpplan.errors import Fault, InputError
 from erpplan.problems.market.build import Catalogue, floats, numbers_of, texts
+from erpplan.problems.market.model import Market
 from erpplan.tables import Tables
 from erpplan.tables.origin import PART_STRIDE
 
@@ -45,6 +46,7 @@ class Structure:
     make_days: Ints
     level: Ints
     """The low-level code: deeper than that of every item it goes into. All bought items share the deepest."""
+    site: str
 
     @cached_property
     def start(self) -> Ints:
@@ -56,6 +58,12 @@ class Structure:
         lot, row = ranges(self.start[item], self.start[item + 1] - self.start[item])
         valid = (self.components.first_day[row] <= day[lot]) & (day[lot] <= self.components.last_day[row])
         return lot[valid], row[valid]
+
+
+def can_be_ordered(market: Market) -> Bools:
+    """By offer: on some day of the horizon."""
+    offers = market.offers
+    return offers.unexpired & (offers.first_day - offers.lead_days < market.calendar.days)
 
 
 def build_structure(tables: Tables, catalogue: Catalogue) -> Structure:
@@ -71,10 +79,10 @@ def build_structure(tables: Tables, catalogue: Catalogue) -> Structure:
     components = take(every, (every.parent != ABSENT) & (every.last_day >= 0))
     is_made = np.zeros(len(names), bool)
     is_made[parent[parent != ABSENT]] = True
-    is_made[market.offers.item[market.offers.unexpired]] = False
+    is_made[market.offers.item[can_be_ordered(market)]] = False
     level = _levels(take(components, components.item != ABSENT), names)
     level[~is_made] = level[is_made].max(initial=-1) + 1
-    return Structure(components, is_made, floats(catalogue.items["make_days"]).astype(np.int64), level)
+    return Structure(components, is_made, floats(catalogue.items["make_days"]).astype(np.int64), level, tables.sites[0])
 
 
 def _levels(components: Components, names: Texts) -> Ints:
