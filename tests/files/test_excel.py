@@ -15,6 +15,7 @@ import erpplan_csv
 import erpplan_excel
 from erpplan import InputError, Location
 from erpplan.planning.plan_files import read_plan
+from erpplan.registry import installed
 from erpplan.tables import LIMITS, validate
 from tests.support.cases import day, frames
 from tests.support.files import assert_same_tables, case_at, faults_at, sheets_of, tables_at, workbook_of
@@ -137,7 +138,8 @@ def test_text_stays_text_and_comes_back_unchanged(tmp_path, awkward_tables, adap
     source, plan = tmp_path / f"tables{suffix}", tmp_path / f"plan{suffix}"
     adapter.erpplan_write_tables(Location.of(source), awkward_tables)
     assert_same_tables(tables_at(source), awkward_tables)
-    adapter.erpplan_write_purchase_orders(Location.of(plan), erpplan.plan(source, solver="mrp"))
+    write = installed().adapter(Location.of(plan)).hook("erpplan_write_purchase_orders")
+    write(location=Location.of(plan), mapping=None, result=erpplan.plan(source, solver="mrp"), raw_csv=False)
     assert sorted(read_plan(plan).lines["item"]) == sorted(AWKWARD)
     for path in (source, plan):
         if suffix:
