@@ -10,6 +10,8 @@ from erpplan_auto.parts import MOST_PARTS, solve_parts
 
 FEW_SLOTS = 120
 MOST_SLOTS_FOR_MIP = 5_000
+MOST_SLOTS_FOR_MIP_WITHOUT_A_CLOCK = 1_000
+"""An iteration limit counts HiGHS's nodes, and on a larger model the first of them alone takes minutes."""
 GAP_WORTH_A_HEURISTIC = 0.003
 HEURISTICS = {"order_cost": "ga", "rebates": "tabu-integrated"}
 
@@ -46,7 +48,7 @@ def _solve_connected(problem: Replenishment, context: SolveContext) -> str | Non
     if is_huge:
         context.progress("searching neighbourhoods")
         search_neighbourhoods(problem, context, seconds=context.time_left - reserve, workers=context.workers)
-    elif not is_small:
+    elif not is_small or (context.iterations and slots > MOST_SLOTS_FOR_MIP_WITHOUT_A_CLOCK):
         run("cg-rmp")
     elif context.workers == 1 or context.iterations:
         run("cg-rmp", 0.5)
