@@ -1,4 +1,4 @@
-"""The figures in docs/cluster.md: `python -m benchmarks.cluster [--sites N] [--items N] [--iterations N]`."""
+"""The figures in docs/cluster.md: `python -m benchmarks.cluster [--items N] [--gap G] [--many N]`."""
 
 import argparse
 import os
@@ -21,9 +21,10 @@ def write_group(folder: Path, sites: int, items: int) -> Path:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--sites", type=int, default=20)
-    parser.add_argument("--items", type=int, default=200)
-    parser.add_argument("--iterations", type=int, default=20)
-    parser.add_argument("--many", type=int, default=100, help="sites with which to measure the host alone")
+    parser.add_argument("--items", type=int, default=100)
+    parser.add_argument("--iterations", type=int, default=1)
+    parser.add_argument("--gap", default="0")
+    parser.add_argument("--many", type=int, help="also measure the host alone, with this many sites")
     given = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch, Cluster(Path(scratch)) as cluster:
         case, limit = write_group(Path(scratch), given.sites, given.items), ("--iterations", given.iterations)
@@ -31,7 +32,7 @@ def main() -> None:
         expected = {}
 
         def measure(name: str, *flags: object) -> float:
-            plan, command = plan_folder(case, *limit, *flags, env=trusted)
+            plan, command = plan_folder(case, *limit, "--set", f"gap={given.gap}", *flags, env=trusted)
             figures = [(each["objective"], each["bound"], each["lines"]) for each in plan["sites"]]
             same = "the same plans" if figures == expected.setdefault("figures", figures) else "OTHER PLANS"
             solving = sum(each["seconds"] for each in plan["sites"]) / given.sites
@@ -53,7 +54,7 @@ def main() -> None:
         print(f"two workers are {one / two:.2f} times as fast as one; a worker holds {_megabytes(second.pid):,.0f} MB")
         threading.Timer(two / 2, second.kill).start()
         measure("two, one killed midway", *remote)
-        for sites in (given.sites, given.many):
+        for sites in (given.sites, given.many) if given.many else ():
             _, command = plan_folder(
                 write_group(Path(scratch), sites, given.items), "--solver", "mrp", *remote, env=trusted
             )
