@@ -173,8 +173,8 @@ class _Performance:
         if self._last_try is None:
             return []
         before, result = self._last_try
-        overtaken = _overtaken_sites(result.lines, before, standing, lenient=False)
-        return [plan for plan in result._sites if plan.site not in {*overtaken, *case.failed_sites}]
+        stale = _overtaken_sites(result.lines, before, standing, lenient=False).union(case.failed_sites)
+        return [plan for plan in result._sites if plan.site not in stale]
 
     def _read(self) -> Case:
         job = self._job

@@ -11,7 +11,7 @@ from erpplan.planning.reading import case_from
 from erpplan.planning.request import Request
 from erpplan.registry import Registry
 from erpplan.solving.context import SolveContext
-from erpplan.solving.progress import Progress
+from erpplan.solving.progress import OnlyCompiling, Progress
 from erpplan.solving.solver import ALL_TERMS, Solver
 
 _SAMPLES: dict[str, Callable[[], Frames]] = {
@@ -44,17 +44,9 @@ def compile_everything(registry: Registry, progress: Progress) -> list[str]:
         for problem in cases.keys() & solver.handles.keys():
             progress.stage(f"preparing {name} for the {problem} problem")
             request = Request(problem, name, time_limit=60)
-            planner = Planner(registry.with_solver(_Preparer(solver, problem)), request, _Quiet(progress))
+            planner = Planner(registry.with_solver(_Preparer(solver, problem)), request, OnlyCompiling(progress))
             try:
                 planner.plan(cases[problem])
             except ErpplanError as error:
                 failures.append(str(error))
     return failures
-
-
-class _Quiet(Progress):
-    def __init__(self, shown: Progress) -> None:
-        self._shown = shown
-
-    def compiling(self) -> None:
-        self._shown.compiling()
