@@ -14,6 +14,7 @@ from erpplan.demand.bom.make_orders import make_orders
 from erpplan.demand.bom.warnings import bom_warnings
 from erpplan.demand.exceptions import find_exceptions
 from erpplan.demand.follow_up import follow_up
+from erpplan.demand.forecasting.site_forecast import SiteForecast
 from erpplan.demand.netting import net_requirements
 from erpplan.problems.market.model import Purchases
 from erpplan.problems.purchasing.build import build_catalogue
@@ -30,8 +31,11 @@ from erpplan.tables.plan_rows import EXCEPTION_COLUMNS, MAKE_ORDER_COLUMNS, as_e
 
 
 class ReplenishmentSite(Site[Replenishment, Purchases]):
-    def __init__(self, name: str, tables: Tables, committed: pd.DataFrame) -> None:
+    def __init__(
+        self, name: str, tables: Tables, committed: pd.DataFrame, forecast: SiteForecast | None = None
+    ) -> None:
         super().__init__(name, tables, committed)
+        self.forecast = forecast
         self.catalogue = build_catalogue(Replenishment.name, tables, committed)
         self.flows, projected, demand = net_requirements(self.catalogue)
         if self.flows.waits.any():

@@ -24,6 +24,7 @@ class ProblemTables:
 _ALWAYS = ("settings", "items", "suppliers", "rates", "holidays", "units")
 _TERMS = ("offers", "rebates", "limits", "resource_usage")
 _SHOP = ("stock", "open_orders", "operations", "precedences", "consumes", "produces")
+_UNCERTAIN = ("history", "stockouts", "forecast")
 _STOCKING = ("items.safety_stock", "items.volume", "items.priority", "items.make_days")
 _SHELF_LIFE = ("items.shelf_life_days", "stock.expires")
 _ORDER_VALUES = ("suppliers.min_order_value", "suppliers.free_from")
@@ -33,7 +34,7 @@ PROBLEMS: Mapping[str, ProblemTables] = {
     "replenishment": ProblemTables(
         "demand",
         ("items", "suppliers", "offers", "demand"),
-        (*_ALWAYS, *_TERMS, "stock", "demand", "open_orders", "storage", "holding_costs", "bom"),
+        (*_ALWAYS, *_TERMS, *_UNCERTAIN, "stock", "demand", "open_orders", "storage", "holding_costs", "bom"),
     ),
     "budget": ProblemTables(
         "requisitions",

@@ -58,6 +58,15 @@ class Settings(BaseModel):
     shortage_measure: Literal["value", "units"] = Field(
         "value", description="Weighs shortages by priority times lowest price, or by priority alone."
     )
+    service_level: float = Field(
+        0.95, gt=0, lt=1, description="The share of forecast demand, by value, to serve from stock."
+    )
+    unmet_demand: Literal["waits", "lost"] = Field("waits", description="What forecast demand does if stock runs out.")
+    review_days: int = Field(1, ge=1, le=366, description="Days from one chance to order to the next.")
+    history_period: Literal["", "day", "week", "month"] = Field(
+        "", description="What one row of `history` covers, from its date on; as the dates show if empty."
+    )
+    forecaster: str = Field("auto", description="A registered forecaster.")
     late_cost: float | None = Field(None, ge=0, description="For an operation with a due time and none of its own.")
     limits_are_net: bool = Field(False, description="The source's limits and funds already allow for released orders.")
     time_unit: Literal["day", "hour", "minute"] = Field(
@@ -112,7 +121,9 @@ class Settings(BaseModel):
             raise ValueError("not between the years 1900 and 2999")
         return day
 
-    @field_validator("period", "shortage_measure", "time_unit", "date_order", mode="before")
+    @field_validator(
+        "period", "shortage_measure", "time_unit", "date_order", "unmet_demand", "history_period", mode="before"
+    )
     @classmethod
     def _any_case(cls, word: object) -> object:
         return word.lower() if isinstance(word, str) else word

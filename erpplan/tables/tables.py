@@ -19,7 +19,7 @@ DTYPES: Mapping[ColumnType, str] = {
     "date": "datetime64[us]",
     "timestamp": "datetime64[us]",
 }
-DEFAULT_SITE_TABLES = ("stock", "demand", "open_orders")
+DEFAULT_SITE_TABLES = ("stock", "demand", "open_orders", "history", "stockouts", "forecast")
 """Here a row without a site belongs to the default site. In the other tables it holds for every site."""
 
 

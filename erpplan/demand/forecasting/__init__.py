@@ -1,0 +1,1 @@
+"""From sales history to a distribution of future demand."""
