@@ -25,7 +25,9 @@ from erpplan.plugin_api.hookspecs import API_VERSION, hookimpl
 if TYPE_CHECKING:
     from erpplan.core.evaluation import Cost, Evaluation
     from erpplan.core.result import Result
+    from erpplan.demand.forecasting.model import Forecast, History
     from erpplan.planning.api import plan
+    from erpplan.plugin_api.forecaster import Forecaster
     from erpplan.plugin_api.solver import ALL_TERMS, Solver, SolverOptions
     from erpplan.problems.base import Part, Problem
     from erpplan.problems.context import Outcome, SolveContext
@@ -43,6 +45,9 @@ _LAZY = {
     "ALL_TERMS": "plugin_api.solver",
     "Solver": "plugin_api.solver",
     "SolverOptions": "plugin_api.solver",
+    "Forecaster": "plugin_api.forecaster",
+    "Forecast": "demand.forecasting.model",
+    "History": "demand.forecasting.model",
 }
 
 __all__ = [
@@ -53,6 +58,9 @@ __all__ = [
     "ErpplanError",
     "Evaluation",
     "Fault",
+    "Forecast",
+    "Forecaster",
+    "History",
     "InfeasiblePlanError",
     "InputError",
     "Location",

@@ -9,19 +9,22 @@ from copy import copy
 from dataclasses import dataclass, replace
 from functools import cache
 from importlib.metadata import EntryPoint, entry_points
-from typing import Any
+from typing import Any, TypeVar
 
 import pluggy
 
-from erpplan.core.errors import InputError
+from erpplan.core.errors import Fault, InputError
 from erpplan.core.location import Location, redact
 from erpplan.core.processes.trial_import import TrialImport
-from erpplan.plugin_api.hookspecs import API_VERSION, snapshots, solvers, sources, targets
+from erpplan.plugin_api.forecaster import Forecaster, check_forecaster
+from erpplan.plugin_api.hookspecs import API_VERSION, forecasters, snapshots, solvers, sources, targets
 from erpplan.plugin_api.solver import Solver, check_declaration
 
 OWN_PACKAGE = "erpplan"
 ALLOWED_VARIABLE = "ERPPLAN_PLUGINS"
 NOT_ALLOWED = "not among the plugins allowed to load"
+
+Named = TypeVar("Named", Solver, Forecaster)
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,7 @@ class Plugin:
     package: str
     version: str
     solvers: tuple[str, ...] = ()
+    forecasters: tuple[str, ...] = ()
     hooks: tuple[str, ...] = ()
     error: str | None = None
     """Why it is not loaded."""
@@ -79,9 +83,10 @@ class Registry:
     def __init__(self, allowed: Collection[str] | None = None) -> None:
         """`allowed` holds names of plugins, or of packages for all their plugins."""
         self.solvers: dict[str, Solver] = {}
+        self.forecasters: dict[str, Forecaster] = {}
         self.plugins: list[Plugin] = []
         self._adapters: list[Adapter] = []
-        self._own_solvers: dict[str, Solver] = {}
+        self._own: list[Solver | Forecaster] = []
         found = [(_describe(entry, allowed), entry) for entry in entry_points(group="erpplan")]
         found.sort(key=lambda pair: (not pair[0].built_in, pair[0].name, pair[0].package))
         trials = {plugin: TrialImport(entry.module) for plugin, entry in found if not (plugin.built_in or plugin.error)}
@@ -95,6 +100,13 @@ class Registry:
             raise InputError(f"unknown solver {name!r}; the installed ones are {known}{self._set_aside(name)}")
         return self.solvers[name]
 
+    def forecaster(self, name: str) -> Forecaster:
+        if name not in self.forecasters:
+            known = ", ".join(sorted(self.forecasters)) or "none"
+            reason = f"no such forecaster; the installed ones are {known}{self._set_aside(name)}"
+            raise InputError([Fault(reason, "settings", column="forecaster", value=name)])
+        return self.forecasters[name]
+
     def adapter(self, location: Location) -> Adapter:
         for adapter in sorted(self._adapters, key=lambda adapter: adapter.turn):
             if adapter.claims(location):
@@ -102,8 +114,8 @@ class Registry:
         note = self._set_aside(location.scheme)
         raise InputError(f"no adapter handles {location}; `erpplan plugins` lists the installed ones{note}")
 
-    def is_built_in(self, solver: Solver) -> bool:
-        return self._own_solvers.get(solver.name) is solver
+    def is_built_in(self, part: Solver | Forecaster) -> bool:
+        return any(part is own for own in self._own)
 
     def with_solver(self, solver: Solver) -> "Registry":
         """A copy that also holds a solver which is not installed, in place of any of that name."""
@@ -115,6 +127,16 @@ class Registry:
         registry.solvers = {**self.solvers, solver.name: solver}
         return registry
 
+    def with_forecaster(self, forecaster: Forecaster) -> "Registry":
+        """As `with_solver`."""
+        try:
+            check_forecaster(forecaster)
+        except TypeError as error:
+            raise InputError(str(error)) from None
+        registry = copy(self)
+        registry.forecasters = {**self.forecasters, forecaster.name: forecaster}
+        return registry
+
     def without_solver(self, name: str) -> "Registry":
         registry = copy(self)
         registry.solvers = {known: solver for known, solver in self.solvers.items() if known != name}
@@ -124,8 +146,8 @@ class Registry:
     def of_solvers(cls, given: Mapping[str, Solver], built_in: Collection[str]) -> "Registry":
         """What a solver's process knows: no adapter is ever imported there."""
         registry = cls.__new__(cls)
-        registry.plugins, registry._adapters, registry.solvers = [], [], dict(given)
-        registry._own_solvers = {name: solver for name, solver in given.items() if name in built_in}
+        registry.plugins, registry._adapters, registry.solvers, registry.forecasters = [], [], dict(given), {}
+        registry._own = [solver for name, solver in given.items() if name in built_in]
         return registry
 
     def _load(self, plugin: Plugin, entry: EntryPoint) -> Plugin:
@@ -135,26 +157,32 @@ class Registry:
             with redirect_stdout(sys.stderr):
                 module = entry.load()
                 adapter = register(plugin.name, module)
-                found = self._solvers_of(adapter)
+                found = self._offered(adapter, "solver", check_declaration, self.solvers)
+                forecasting = self._offered(adapter, "forecaster", check_forecaster, self.forecasters)
         except (Exception, SystemExit) as error:
             logging.getLogger("erpplan").debug("the plugin %s failed to load", plugin.name, exc_info=True)
             return replace(plugin, error=_reason(error))
         self._adapters.append(adapter)
         self.solvers |= found
+        self.forecasters |= forecasting
         if plugin.built_in:
-            self._own_solvers |= found
+            self._own += [*found.values(), *forecasting.values()]
         hooks = sorted(caller.name for caller in adapter._manager.get_hookcallers(module) or ())
-        return replace(plugin, solvers=tuple(found), hooks=tuple(hooks))
+        return replace(plugin, solvers=tuple(found), forecasters=tuple(forecasting), hooks=tuple(hooks))
 
-    def _solvers_of(self, adapter: Adapter) -> dict[str, Solver]:
-        found: dict[str, Solver] = {}
-        for group in adapter._manager.hook.erpplan_register_solvers():
-            for solver in group:
-                check_declaration(solver)
-                if solver.name in self.solvers or solver.name in found:
-                    holder = next((known.name for known in self.plugins if solver.name in known.solvers), adapter.name)
-                    raise ValueError(f"the solver name {solver.name!r} is already in use by the plugin {holder}")
-                found[solver.name] = solver
+    def _offered(
+        self, adapter: Adapter, kind: str, check: Callable[[object], None], taken: Mapping[str, Named]
+    ) -> dict[str, Named]:
+        """A plugin's solvers or forecasters. The two kinds may share a name."""
+        found: dict[str, Named] = {}
+        for group in getattr(adapter._manager.hook, f"erpplan_register_{kind}s")():
+            for each in group:
+                check(each)
+                if each.name in taken or each.name in found:
+                    holders = (known.name for known in self.plugins if each.name in getattr(known, f"{kind}s"))
+                    holder = next(holders, adapter.name)
+                    raise ValueError(f"the {kind} name {each.name!r} is already in use by the plugin {holder}")
+                found[each.name] = each
         return found
 
     def _set_aside(self, wanted: str) -> str:
@@ -171,7 +199,7 @@ def register(name: str, module: object) -> Adapter:
         found = "no ERPPLAN_API" if declared is None else f"ERPPLAN_API = {declared!r}"
         raise ValueError(f"it declares {found}, but this erpplan has API version {API_VERSION}")
     manager = pluggy.PluginManager("erpplan")
-    for specifications in (solvers, sources, targets, snapshots):
+    for specifications in (solvers, forecasters, sources, targets, snapshots):
         manager.add_hookspecs(specifications)
     manager.register(module, name)
     manager.check_pending()
