@@ -47,9 +47,29 @@ CREATE TABLE demand (
     PRIMARY KEY (erpplan_row)
 )ENGINE=InnoDB CHARSET=utf8mb4 COLLATE utf8mb4_bin;
 
+CREATE TABLE forecast (
+    item TEXT NOT NULL,
+    valid_from DATE NOT NULL,
+    valid_to DATE NOT NULL,
+    quantity DOUBLE NOT NULL,
+    site TEXT,
+    erpplan_row BIGINT NOT NULL AUTO_INCREMENT,
+    PRIMARY KEY (erpplan_row)
+)ENGINE=InnoDB CHARSET=utf8mb4 COLLATE utf8mb4_bin;
+
 CREATE TABLE funds (
     fund TEXT NOT NULL,
     amount DOUBLE NOT NULL,
+    erpplan_row BIGINT NOT NULL AUTO_INCREMENT,
+    PRIMARY KEY (erpplan_row)
+)ENGINE=InnoDB CHARSET=utf8mb4 COLLATE utf8mb4_bin;
+
+CREATE TABLE `history` (
+    item TEXT NOT NULL,
+    date DATE NOT NULL,
+    quantity DOUBLE NOT NULL,
+    site TEXT,
+    unit TEXT,
     erpplan_row BIGINT NOT NULL AUTO_INCREMENT,
     PRIMARY KEY (erpplan_row)
 )ENGINE=InnoDB CHARSET=utf8mb4 COLLATE utf8mb4_bin;
@@ -84,6 +104,11 @@ CREATE TABLE items (
     active TEXT,
     receipt_days BIGINT,
     shelf_life_days BIGINT,
+    service_level DOUBLE,
+    shortage_cost DOUBLE,
+    `group` TEXT,
+    reorder_point DOUBLE,
+    order_up_to DOUBLE,
     erpplan_row BIGINT NOT NULL AUTO_INCREMENT,
     PRIMARY KEY (erpplan_row)
 )ENGINE=InnoDB CHARSET=utf8mb4 COLLATE utf8mb4_bin;
@@ -219,6 +244,15 @@ CREATE TABLE stock (
     status TEXT,
     expires DATE,
     unit TEXT,
+    erpplan_row BIGINT NOT NULL AUTO_INCREMENT,
+    PRIMARY KEY (erpplan_row)
+)ENGINE=InnoDB CHARSET=utf8mb4 COLLATE utf8mb4_bin;
+
+CREATE TABLE stockouts (
+    item TEXT NOT NULL,
+    valid_from DATE,
+    valid_to DATE,
+    site TEXT,
     erpplan_row BIGINT NOT NULL AUTO_INCREMENT,
     PRIMARY KEY (erpplan_row)
 )ENGINE=InnoDB CHARSET=utf8mb4 COLLATE utf8mb4_bin;

@@ -228,6 +228,38 @@ CREATE TABLE modeldb_demand (
 
 CREATE INDEX modeldb_demand_item_index ON modeldb_demand (snapshot_id, item);
 
+CREATE TABLE modeldb_forecast (
+    snapshot_id INTEGER NOT NULL,
+    row_number INTEGER NOT NULL,
+    item TEXT NOT NULL,
+    valid_from DATE NOT NULL,
+    valid_to DATE NOT NULL,
+    quantity DOUBLE NOT NULL,
+    site TEXT NOT NULL,
+    PRIMARY KEY (snapshot_id, row_number),
+    FOREIGN KEY(snapshot_id, item) REFERENCES modeldb_item_ids (snapshot_id, item),
+    CONSTRAINT modeldb_forecast_quantity_sign CHECK (quantity >= 0),
+    CONSTRAINT modeldb_forecast_valid_from_order CHECK (valid_from <= valid_to),
+    FOREIGN KEY(snapshot_id) REFERENCES modeldb_snapshots (snapshot_id)
+);
+
+CREATE INDEX modeldb_forecast_item_index ON modeldb_forecast (snapshot_id, item);
+
+CREATE TABLE modeldb_history (
+    snapshot_id INTEGER NOT NULL,
+    row_number INTEGER NOT NULL,
+    item TEXT NOT NULL,
+    date DATE NOT NULL,
+    quantity DOUBLE NOT NULL,
+    site TEXT NOT NULL,
+    unit TEXT,
+    PRIMARY KEY (snapshot_id, row_number),
+    FOREIGN KEY(snapshot_id, item) REFERENCES modeldb_item_ids (snapshot_id, item),
+    FOREIGN KEY(snapshot_id) REFERENCES modeldb_snapshots (snapshot_id)
+);
+
+CREATE INDEX modeldb_history_item_index ON modeldb_history (snapshot_id, item);
+
 CREATE TABLE modeldb_holding_costs (
     snapshot_id INTEGER NOT NULL,
     row_number INTEGER NOT NULL,
@@ -273,6 +305,11 @@ CREATE TABLE modeldb_items (
     active TEXT,
     receipt_days BIGINT,
     shelf_life_days BIGINT,
+    service_level DOUBLE,
+    shortage_cost DOUBLE,
+    "group" TEXT,
+    reorder_point DOUBLE,
+    order_up_to DOUBLE,
     PRIMARY KEY (snapshot_id, row_number),
     UNIQUE (snapshot_id, item, site),
     FOREIGN KEY(snapshot_id, item) REFERENCES modeldb_item_ids (snapshot_id, item),
@@ -283,6 +320,10 @@ CREATE TABLE modeldb_items (
     CONSTRAINT modeldb_items_make_days_sign CHECK (make_days >= 0),
     CONSTRAINT modeldb_items_receipt_days_sign CHECK (receipt_days >= 0),
     CONSTRAINT modeldb_items_shelf_life_days_sign CHECK (shelf_life_days >= 0),
+    CONSTRAINT modeldb_items_service_level_sign CHECK (service_level > 0),
+    CONSTRAINT modeldb_items_shortage_cost_sign CHECK (shortage_cost >= 0),
+    CONSTRAINT modeldb_items_reorder_point_sign CHECK (reorder_point >= 0),
+    CONSTRAINT modeldb_items_order_up_to_sign CHECK (order_up_to >= 0),
     FOREIGN KEY(snapshot_id) REFERENCES modeldb_snapshots (snapshot_id)
 );
 
@@ -514,6 +555,21 @@ CREATE TABLE modeldb_stock (
 
 CREATE INDEX modeldb_stock_item_index ON modeldb_stock (snapshot_id, item);
 
+CREATE TABLE modeldb_stockouts (
+    snapshot_id INTEGER NOT NULL,
+    row_number INTEGER NOT NULL,
+    item TEXT NOT NULL,
+    valid_from DATE,
+    valid_to DATE,
+    site TEXT NOT NULL,
+    PRIMARY KEY (snapshot_id, row_number),
+    FOREIGN KEY(snapshot_id, item) REFERENCES modeldb_item_ids (snapshot_id, item),
+    CONSTRAINT modeldb_stockouts_valid_from_order CHECK (valid_from <= valid_to),
+    FOREIGN KEY(snapshot_id) REFERENCES modeldb_snapshots (snapshot_id)
+);
+
+CREATE INDEX modeldb_stockouts_item_index ON modeldb_stockouts (snapshot_id, item);
+
 CREATE TABLE modeldb_units (
     snapshot_id INTEGER NOT NULL,
     row_number INTEGER NOT NULL,
@@ -539,7 +595,11 @@ CREATE TRIGGER modeldb_contents_fixed BEFORE UPDATE ON modeldb_contents BEGIN SE
 
 CREATE TRIGGER modeldb_demand_fixed BEFORE UPDATE ON modeldb_demand BEGIN SELECT RAISE(ABORT, 'what a model database holds is never changed; sync a new snapshot'); END;
 
+CREATE TRIGGER modeldb_forecast_fixed BEFORE UPDATE ON modeldb_forecast BEGIN SELECT RAISE(ABORT, 'what a model database holds is never changed; sync a new snapshot'); END;
+
 CREATE TRIGGER modeldb_funds_fixed BEFORE UPDATE ON modeldb_funds BEGIN SELECT RAISE(ABORT, 'what a model database holds is never changed; sync a new snapshot'); END;
+
+CREATE TRIGGER modeldb_history_fixed BEFORE UPDATE ON modeldb_history BEGIN SELECT RAISE(ABORT, 'what a model database holds is never changed; sync a new snapshot'); END;
 
 CREATE TRIGGER modeldb_holding_costs_fixed BEFORE UPDATE ON modeldb_holding_costs BEGIN SELECT RAISE(ABORT, 'what a model database holds is never changed; sync a new snapshot'); END;
 
@@ -582,6 +642,8 @@ CREATE TRIGGER modeldb_settings_fixed BEFORE UPDATE ON modeldb_settings BEGIN SE
 CREATE TRIGGER modeldb_snapshots_fixed BEFORE UPDATE ON modeldb_snapshots BEGIN SELECT RAISE(ABORT, 'what a model database holds is never changed; sync a new snapshot'); END;
 
 CREATE TRIGGER modeldb_stock_fixed BEFORE UPDATE ON modeldb_stock BEGIN SELECT RAISE(ABORT, 'what a model database holds is never changed; sync a new snapshot'); END;
+
+CREATE TRIGGER modeldb_stockouts_fixed BEFORE UPDATE ON modeldb_stockouts BEGIN SELECT RAISE(ABORT, 'what a model database holds is never changed; sync a new snapshot'); END;
 
 CREATE TRIGGER modeldb_storage_fixed BEFORE UPDATE ON modeldb_storage BEGIN SELECT RAISE(ABORT, 'what a model database holds is never changed; sync a new snapshot'); END;
 

@@ -37,6 +37,9 @@ EVERY_TABLE = {
     "items": 'item,name,holding_cost,site,make_days\n007,"Écrou ""M6"", l\'été\\n 日本",0.0000001,,\n'
     "7,,,,0\nNA,=1+1,0,,12\nNA,null,2,Köln,",
     "bom": "parent,component,quantity,scrap,valid_from,valid_to\nNA,007,0.1,0.015,,9999-12-31\nNA,7,2,,2027-01-06,",
+    "history": "item,date,quantity,site\n007,1999-12-31,0.1,\n007,1999-12-31,-2,\nNA,2000-01-01,3,Köln",
+    "stockouts": "item,valid_from,valid_to\n007,2026-12-01,\n7,,2026-01-31",
+    "forecast": "item,valid_from,valid_to,quantity\n007,2027-02-01,2027-02-28,12.5",
     "units": "unit,size,item\n010,0.1,\n010,12,007",
     "holidays": "holiday,until,supplier\n2027-12-25,,\n2027-08-02,2027-08-13,01",
     "rebates": "supplier,threshold,rate,retroactive\n01,0,0.015,ja\n01,1000,0.02,TRUE",

@@ -1,4 +1,4 @@
-"""What ERPs export beside the plain tables, such as statuses, units and returns, and the suppliers' buying terms."""
+"""What ERPs export beside the plain tables, such as statuses and units; buying terms; history and forecasts."""
 
 from pathlib import Path
 

@@ -75,6 +75,16 @@ ALTER TABLE modeldb_items ADD COLUMN receipt_days BIGINT CONSTRAINT modeldb_item
 
 ALTER TABLE modeldb_items ADD COLUMN shelf_life_days BIGINT CONSTRAINT modeldb_items_shelf_life_days_sign CHECK (shelf_life_days >= 0);
 
+ALTER TABLE modeldb_items ADD COLUMN service_level DOUBLE CONSTRAINT modeldb_items_service_level_sign CHECK (service_level > 0);
+
+ALTER TABLE modeldb_items ADD COLUMN shortage_cost DOUBLE CONSTRAINT modeldb_items_shortage_cost_sign CHECK (shortage_cost >= 0);
+
+ALTER TABLE modeldb_items ADD COLUMN "group" TEXT;
+
+ALTER TABLE modeldb_items ADD COLUMN reorder_point DOUBLE CONSTRAINT modeldb_items_reorder_point_sign CHECK (reorder_point >= 0);
+
+ALTER TABLE modeldb_items ADD COLUMN order_up_to DOUBLE CONSTRAINT modeldb_items_order_up_to_sign CHECK (order_up_to >= 0);
+
 ALTER TABLE modeldb_offers ADD COLUMN active TEXT;
 
 ALTER TABLE modeldb_offers ADD COLUMN price_per DOUBLE CONSTRAINT modeldb_offers_price_per_sign CHECK (price_per > 0);
@@ -146,3 +156,56 @@ CREATE TABLE modeldb_units (
 CREATE INDEX modeldb_units_item_index ON modeldb_units (snapshot_id, item);
 
 CREATE TRIGGER modeldb_units_fixed BEFORE UPDATE ON modeldb_units BEGIN SELECT RAISE(ABORT, 'what a model database holds is never changed; sync a new snapshot'); END;
+
+CREATE TABLE modeldb_history (
+    snapshot_id INTEGER NOT NULL,
+    row_number INTEGER NOT NULL,
+    item TEXT NOT NULL,
+    date DATE NOT NULL,
+    quantity DOUBLE NOT NULL,
+    site TEXT NOT NULL,
+    unit TEXT,
+    PRIMARY KEY (snapshot_id, row_number),
+    FOREIGN KEY(snapshot_id, item) REFERENCES modeldb_item_ids (snapshot_id, item),
+    FOREIGN KEY(snapshot_id) REFERENCES modeldb_snapshots (snapshot_id)
+);
+
+CREATE INDEX modeldb_history_item_index ON modeldb_history (snapshot_id, item);
+
+CREATE TRIGGER modeldb_history_fixed BEFORE UPDATE ON modeldb_history BEGIN SELECT RAISE(ABORT, 'what a model database holds is never changed; sync a new snapshot'); END;
+
+CREATE TABLE modeldb_stockouts (
+    snapshot_id INTEGER NOT NULL,
+    row_number INTEGER NOT NULL,
+    item TEXT NOT NULL,
+    valid_from DATE,
+    valid_to DATE,
+    site TEXT NOT NULL,
+    PRIMARY KEY (snapshot_id, row_number),
+    FOREIGN KEY(snapshot_id, item) REFERENCES modeldb_item_ids (snapshot_id, item),
+    CONSTRAINT modeldb_stockouts_valid_from_order CHECK (valid_from <= valid_to),
+    FOREIGN KEY(snapshot_id) REFERENCES modeldb_snapshots (snapshot_id)
+);
+
+CREATE INDEX modeldb_stockouts_item_index ON modeldb_stockouts (snapshot_id, item);
+
+CREATE TRIGGER modeldb_stockouts_fixed BEFORE UPDATE ON modeldb_stockouts BEGIN SELECT RAISE(ABORT, 'what a model database holds is never changed; sync a new snapshot'); END;
+
+CREATE TABLE modeldb_forecast (
+    snapshot_id INTEGER NOT NULL,
+    row_number INTEGER NOT NULL,
+    item TEXT NOT NULL,
+    valid_from DATE NOT NULL,
+    valid_to DATE NOT NULL,
+    quantity DOUBLE NOT NULL,
+    site TEXT NOT NULL,
+    PRIMARY KEY (snapshot_id, row_number),
+    FOREIGN KEY(snapshot_id, item) REFERENCES modeldb_item_ids (snapshot_id, item),
+    CONSTRAINT modeldb_forecast_quantity_sign CHECK (quantity >= 0),
+    CONSTRAINT modeldb_forecast_valid_from_order CHECK (valid_from <= valid_to),
+    FOREIGN KEY(snapshot_id) REFERENCES modeldb_snapshots (snapshot_id)
+);
+
+CREATE INDEX modeldb_forecast_item_index ON modeldb_forecast (snapshot_id, item);
+
+CREATE TRIGGER modeldb_forecast_fixed BEFORE UPDATE ON modeldb_forecast BEGIN SELECT RAISE(ABORT, 'what a model database holds is never changed; sync a new snapshot'); END;

@@ -37,7 +37,7 @@ def erpplan_read_settings(snapshot: Any, requests: Sequence[TableRequest]) -> Ma
 
 @hookspec(firstresult=True)
 def erpplan_read_inventory(snapshot: Any, requests: Sequence[TableRequest]) -> Mapping[str, DataFrame]:
-    """items, stock, demand, open_orders, holding_costs, bom and units."""
+    """items, stock, demand, open_orders, history, stockouts, forecast, holding_costs, bom and units."""
 
 
 @hookspec(firstresult=True)
