@@ -59,6 +59,9 @@ class ReplenishmentSite(Site[Replenishment, Purchases]):
     def names(cls, tables: Tables) -> list[str]:
         return tables.sites
 
+    def rebuilt(self, tables: Tables) -> "ReplenishmentSite":
+        return type(self)(self.name, tables, self.committed, self.forecast)
+
     def lines(self, decisions: Purchases) -> pd.DataFrame:
         return order_lines(self.problem, self.catalogue, checked_lines(self.problem, decisions))
 

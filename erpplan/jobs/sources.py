@@ -8,6 +8,7 @@ from erpplan.core.errors import Fault, InputError
 from erpplan.core.location import Location
 from erpplan.core.request import Request
 from erpplan.planning.building import build_sites
+from erpplan.planning.forecasting import without_forecasts
 from erpplan.planning.reading import case_from
 from erpplan.plugin_api.registry import Registry
 from erpplan.plugin_api.sources import read_source
@@ -36,7 +37,7 @@ def check_source(
     warnings: list[str] = []
     for problem in [request.problem] if request.problem else problems_in(raw):
         try:
-            case = case_from(raw, replace(request, problem=problem))
+            case = without_forecasts(registry, case_from(raw, replace(request, problem=problem)))
             sites = build_sites(case).values()
             for site in sites:
                 site.problem.plain_rule()  # material that only the limits put out of reach shows here

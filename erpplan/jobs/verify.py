@@ -115,7 +115,7 @@ def _relaxations(site: Site[Any, Any]) -> Iterator[Site[Any, Any]]:
             given = term.loosened(given) if term.is_line_rule == on_a_line else given
         if "funds" in given and not on_a_line:
             given = {**given, "funds": given["funds"].assign(amount=LARGEST_NUMBER)}
-        yield type(site)(site.name, replace(site.tables, given=given, settings=settings), site.committed)
+        yield site.rebuilt(replace(site.tables, given=given, settings=settings))
 
 
 def _split_as_stated(site: Site[Any, Any], stated: pd.DataFrame, found: pd.DataFrame) -> pd.DataFrame:

@@ -13,6 +13,7 @@ from erpplan.core.request import Request
 from erpplan.core.result import Result
 from erpplan.planning.pipeline import plan_case
 from erpplan.planning.reading import case_from, read_case
+from erpplan.plugin_api.forecaster import Forecaster
 from erpplan.plugin_api.registry import installed
 from erpplan.plugin_api.solver import Solver
 from erpplan.plugin_api.sources import read_given
@@ -36,14 +37,19 @@ def plan(
     sites: Sequence[str] | None = None,
     seeds: int | None = None,
     cluster: str | None = None,
+    forecaster: str | Forecaster | None = None,
 ) -> Result:
     """Plan from DataFrames by table name, or from any source that the command reads. Nothing is written or printed.
 
-    `solver` is an installed solver's name, or a `Solver` that need not be installed.
+    `solver` is an installed solver's name, or a `Solver` that need not be installed. So is `forecaster`, which
+    overrides the setting.
     Where some of several sites fail, the result is that of the others, and `failed_sites` says why.
     """
     registry = installed() if isinstance(solver, str) else installed().with_solver(solver)
     name = solver if isinstance(solver, str) else solver.name
+    if forecaster is not None:
+        registry = registry if isinstance(forecaster, str) else registry.with_forecaster(forecaster)
+        settings = {**(settings or {}), "forecaster": forecaster if isinstance(forecaster, str) else forecaster.name}
     request = Request(problem, name, options or {}, settings or {}, time_limit, iterations, seed, workers)
     request = replace(request, sites=sites, seeds=seeds, cluster=cluster)
     if isinstance(source, Mapping):

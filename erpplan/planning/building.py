@@ -2,20 +2,25 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from importlib import import_module
 from typing import Any
 
 import pandas as pd
 
 from erpplan.core.errors import Fault, InputError
+from erpplan.core.request import Request
 from erpplan.core.site_log import SiteLog
 from erpplan.orders.earlier import NO_ORDERS, EarlierOrders
 from erpplan.orders.holds import hold_texts
+from erpplan.planning.forecasting import with_forecasts
+from erpplan.plugin_api.registry import installed
 from erpplan.plugin_api.solver import unhandled_terms
 from erpplan.problems.base import Problem
 from erpplan.problems.purchasing.blankets import SharedBlankets
 from erpplan.problems.purchasing.build import build_catalogue
 from erpplan.problems.site import Site, SitePlan
+from erpplan.solving.progress import Progress
 from erpplan.solving.setup import SolverSetup
 from erpplan.tables import Tables
 from erpplan.tables.case import Case
@@ -40,6 +45,7 @@ def build_sites(
     case: Case, committed: pd.DataFrame | None = None, holds: pd.DataFrame | None = None
 ) -> dict[str, Site[Any, Any]]:
     """Every site, by name. Raises the faults of them all."""
+    case = with_forecasts(installed(), case, Request().cores, Progress())
     log = SiteLog(lambda _: None, (), case.failed_sites)
     earlier = EarlierOrders(
         committed=NO_ORDERS.committed if committed is None else committed,
@@ -78,19 +84,21 @@ def _built(case: Case, names: Sequence[str], earlier: EarlierOrders, log: SiteLo
     blankets = SharedBlankets(case.tables, site_class(case.problem).names(case.tables), earlier.committed)
     for name, tables in at_each(case.tables, [name for name in names if name not in failed]):
         with log.isolating_failure(name):
-            sites.append(_site(case.problem, name, blankets.at(name, tables), lines.own(name), holds.own(name)))
+            sites.append(_site(case, name, blankets.at(name, tables), lines.own(name), holds.own(name)))
             sites[-1].warnings = [*sites[-1].warnings, *blankets.warnings()]
             sites[-1].book_follow_up = follow_up.own(name)
     return sites
 
 
-def _site(problem: str, name: str, tables: Tables, committed: pd.DataFrame, holds: pd.DataFrame) -> Site[Any, Any]:
+def _site(case: Case, name: str, tables: Tables, committed: pd.DataFrame, holds: pd.DataFrame) -> Site[Any, Any]:
+    problem, forecast = case.problem, (case.forecasts or {}).get(name)
+    build = partial(site_class(problem), name, **({"forecast": forecast} if forecast else {}))
     if holds.empty:
-        return site_class(problem)(name, tables, committed)
+        return build(tables, committed)
     try:
-        return site_class(problem)(name, _held_back(problem, tables, committed, holds), committed)
+        return build(_held_back(problem, tables, committed, holds), committed)
     except InputError as error:
-        site_class(problem)(name, tables, committed)  # raises what is not the holds' doing
+        build(tables, committed)  # raises what is not the holds' doing
         raise InputError([*error.faults, *map(Fault, hold_texts(holds))]) from None
 
 

@@ -1,4 +1,4 @@
-"""One run, from source to target: read, build, solve, explain, write."""
+"""One run, from source to target: read, forecast, build, solve, explain, write."""
 
 from collections.abc import Sequence
 from contextlib import ExitStack
@@ -11,6 +11,7 @@ from erpplan.orders.earlier import NO_ORDERS, EarlierOrders
 from erpplan.orders.holds import with_holds_named
 from erpplan.orders.storing import OvertakenError
 from erpplan.planning.building import sites_to_solve
+from erpplan.planning.forecasting import with_forecasts
 from erpplan.planning.job import Completed, Job
 from erpplan.planning.reading import read_case
 from erpplan.planning.targets import open_target
@@ -34,6 +35,7 @@ def run_job(registry: Registry, job: Job, progress: Progress) -> Completed:
     with open_target(registry, job, progress) as target:
         progress.stage(f"reading {job.source}")
         case = job.review_input(read_case(registry, job.source, job.mapping, job.request))
+        case = with_forecasts(registry, case, job.request.cores, progress)
         for request, transaction in target.attempts():
             try:
                 # The files are drafted first, and take their places only once the target has committed the plan.
@@ -67,6 +69,7 @@ def plan_case(
 
     `settled` are plans from an earlier attempt that still hold.
     """
+    case = with_forecasts(registry, case, request.cores, progress)
     log = SiteLog(progress.warn, case.sites, {**earlier.failed_sites, **case.failed_sites})
     with solver_setup(registry, request, case.problem, progress, log) as setup:
         progress.stage(f"building the {case.problem} problem")

@@ -43,6 +43,10 @@ class Site(ABC, Generic[Model, Decisions]):
         """The sites to plan. Only stock is kept by site, so other problems plan the default site or the only one."""
         return tables.sites if len(tables.sites) == 1 else [""]
 
+    def rebuilt(self, tables: Tables) -> "Site[Any, Any]":
+        """The same site from changed tables. It keeps its committed orders, and its forecast if it has one."""
+        return type(self)(self.name, tables, self.committed)
+
     @abstractmethod
     def lines(self, decisions: Decisions) -> pd.DataFrame:
         """The order lines. Lines with the same `order_id` are one order; the host gives it its real id."""

@@ -76,4 +76,4 @@ def lifted(site: Site[Any, Any], lift: Lift) -> Site[Any, Any]:
         rows.loc[lift.rows, column] = empty
     if lift.term == "free_from":  # with no threshold to reach, every order is free
         rows.loc[lift.rows, "order_cost"] = 0.0
-    return type(site)(site.name, replace(site.tables, given={**frames, table: rows}), site.committed)
+    return site.rebuilt(replace(site.tables, given={**frames, table: rows}))

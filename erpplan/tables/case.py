@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import pandas as pd
 
@@ -34,6 +35,8 @@ class Case:
     """How many totals and page titles each table had."""
     partly_received: pd.DataFrame | None = field(default=None, compare=False)
     """Such rows of open_orders as the source has them. The tables hold only what is still to come."""
+    forecasts: Mapping[str, Any] | None = field(default=None, compare=False)
+    """The `SiteForecast` of each site that has a history. None until `with_forecasts` has made them."""
 
     def __post_init__(self) -> None:
         if PARTLY_RECEIVED in self.left_out:

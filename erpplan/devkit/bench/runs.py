@@ -10,6 +10,7 @@ from erpplan.core.location import Location
 from erpplan.core.request import Request
 from erpplan.core.site_log import failure_lines
 from erpplan.planning.building import build_sites
+from erpplan.planning.forecasting import with_forecasts
 from erpplan.planning.pipeline import plan_case
 from erpplan.planning.reading import case_from, read_case
 from erpplan.plugin_api.registry import Registry
@@ -47,7 +48,8 @@ def gather_cases(
     cases = {name: _generate(name, request) for name in generated}
     narrowest = min(solvers, key=lambda solver: len(solver.handles))
     for location in map(Location, sources):
-        cases[str(location)] = read_case(registry, location, mapping, replace(request, solver=narrowest.name))
+        case = read_case(registry, location, mapping, replace(request, solver=narrowest.name))
+        cases[str(location)] = with_forecasts(registry, case, request.cores, Progress())
     cases = cases or dict(_fit_for_all(solvers, request))
     if not cases:
         names = " and ".join(solver.name for solver in solvers)
