@@ -48,7 +48,7 @@ compile-buying: $(INSTALLED)-dev
 	ERPPLAN_PLUGINS=acs-psp,auto,cg-rmp,ga,mip $(BIN)/erpplan plugins --compile > /dev/null
 
 compile-scheduling: $(INSTALLED)-dev
-	ERPPLAN_PLUGINS=pet,tabu-integrated $(BIN)/erpplan plugins --compile > /dev/null
+	ERPPLAN_PLUGINS=forecast,pet,tabu-integrated $(BIN)/erpplan plugins --compile > /dev/null
 
 test-core: compile
 	$(PYTEST) -m 'not erp'
