@@ -33,21 +33,27 @@ def describe(registry: Registry) -> list[dict[str, Any]]:
             "error": plugin.error,
             "hooks": list(plugin.hooks),
             "solvers": [_solver(registry.solvers[name]) for name in plugin.solvers],
+            "forecasters": [
+                {"name": name, "summary": registry.forecasters[name].summary} for name in plugin.forecasters
+            ],
         }
         for plugin in registry.plugins
     ]
 
 
 def listing_text(plugins: list[dict[str, Any]]) -> str:
-    sections: dict[str, list[tuple[str, str]]] = {"Solvers": [], "Adapters": [], "Not loaded": []}
+    sections: dict[str, list[tuple[str, str]]] = {"Solvers": [], "Forecasters": [], "Adapters": [], "Not loaded": []}
     for plugin in plugins:
         origin = f"({plugin['package']} {plugin['version']})"
         for solver in plugin["solvers"]:
             sections["Solvers"] += _solver_rows(solver, origin)
+        sections["Forecasters"] += [
+            (each["name"], f"{each['summary']} {origin}".lstrip()) for each in plugin["forecasters"]
+        ]
         abilities = [name for name, hooks in _ABILITIES.items() if any(h.startswith(hooks) for h in plugin["hooks"])]
         if plugin["error"]:
             sections["Not loaded"].append((plugin["name"], f"{plugin['error']} {origin}"))
-        elif abilities or not plugin["solvers"]:
+        elif abilities or not (plugin["solvers"] or plugin["forecasters"]):
             sections["Adapters"].append((plugin["name"], f"{', '.join(abilities) or 'does nothing'} {origin}"))
     width = max((len(name) for rows in sections.values() for name, _ in rows), default=0)
     return "\n\n".join(

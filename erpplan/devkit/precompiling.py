@@ -3,8 +3,11 @@
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 from erpplan.core.errors import ErpplanError
 from erpplan.core.request import Request
+from erpplan.demand.forecasting.model import History
 from erpplan.planning.pipeline import plan_case
 from erpplan.planning.reading import case_from
 from erpplan.plugin_api.registry import Registry
@@ -12,6 +15,7 @@ from erpplan.plugin_api.solver import ALL_TERMS, Solver
 from erpplan.problems import generators
 from erpplan.problems.context import SolveContext
 from erpplan.problems.generators.draft import Frames
+from erpplan.solving.forecaster_process import run_forecaster
 from erpplan.solving.progress import OnlyCompiling, Progress
 from erpplan.toolkit import compile_value_search
 
@@ -51,7 +55,18 @@ def compile_everything(registry: Registry, progress: Progress) -> list[str]:
                 )
             except ErpplanError as error:
                 failures.append(str(error))
+    for name, forecaster in registry.forecasters.items():
+        progress.stage(f"preparing the forecaster {name}")
+        if isinstance(answer := run_forecaster(registry, forecaster, _steady_history(), 1), str):
+            failures.append(f"the forecaster {name} failed: {answer}")
     if registry.solvers.keys() & {"lagrange", "cg-rmp"}:
         progress.stage("preparing for order values and shelf life")
         compile_value_search()
     return failures
+
+
+def _steady_history() -> History:
+    weeks = np.datetime64("2025-01-06") + 7 * np.arange(108)
+    return History(
+        "week", weeks[:-4], np.ones((2, 104), np.float32), np.zeros(2, np.int64), weeks[-4:], np.arange(1, 5)
+    )

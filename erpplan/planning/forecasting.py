@@ -16,8 +16,7 @@ from erpplan.demand.forecasting.windows import history_of
 from erpplan.plugin_api.forecaster import Forecaster
 from erpplan.plugin_api.registry import Registry
 from erpplan.solving.clock import Clock
-from erpplan.solving.forecaster_process import forecast_here, forecast_isolated
-from erpplan.solving.process_pool import isolating
+from erpplan.solving.forecaster_process import run_forecaster
 from erpplan.solving.progress import Progress
 from erpplan.tables import Settings
 from erpplan.tables.case import Case
@@ -38,11 +37,8 @@ def with_forecasts(registry: Registry, case: Case, workers: int, progress: Progr
     if too_short := _too_short(history):
         forecast, warnings = plain_forecast(history, "plain average: too little history"), too_short
     else:
-        answer: Forecast | str = "it is not loaded"
-        if forecaster:
-            run = forecast_isolated if isolating() and not registry.is_built_in(forecaster) else forecast_here
-            with Clock().pausing_for_compilation(progress.compiling):
-                answer = run(forecaster, history, workers)
+        with Clock().pausing_for_compilation(progress.compiling):
+            answer = run_forecaster(registry, forecaster, history, workers) if forecaster else "it is not loaded"
         forecast, warnings = _mended(answer, case.tables.settings.forecaster, history, sales)
     forecasts = site_forecasts(sales, history, with_newcomers(forecast, history, sales))
     return _holding(case, forecasts, [*sales.warnings, *warnings])

@@ -15,14 +15,21 @@ from erpplan.core.processes.memory import MEGABYTE, MemoryWatch, volunteer_as_vi
 from erpplan.demand.forecasting.checking import well_formed
 from erpplan.demand.forecasting.model import Forecast, History
 from erpplan.plugin_api.forecaster import Forecaster
+from erpplan.plugin_api.registry import Registry
+from erpplan.solving.process_pool import isolating
 
 LIMIT_VARIABLE = "ERPPLAN_FORECAST_SECONDS"
 DEFAULT_SECONDS = 300
 _TICK = 0.05
 
 
-def forecast_here(forecaster: Forecaster, history: History, workers: int) -> Forecast | str:
+def run_forecaster(registry: Registry, forecaster: Forecaster, history: History, workers: int) -> Forecast | str:
     """A well-formed forecast, or why there is none."""
+    run = forecast_isolated if isolating() and not registry.is_built_in(forecaster) else forecast_here
+    return run(forecaster, history, workers)
+
+
+def forecast_here(forecaster: Forecaster, history: History, workers: int) -> Forecast | str:
     try:
         forecaster.prepare()
         answer = forecaster.forecast(history, workers)
@@ -36,7 +43,7 @@ def forecast_here(forecaster: Forecaster, history: History, workers: int) -> For
 
 
 def forecast_isolated(forecaster: Forecaster, history: History, workers: int) -> Forecast | str:
-    """As `forecast_here`, within a limit on time and memory."""
+    """Within a limit on time and memory."""
     seconds = _seconds_allowed()
     try:
         packed = cloudpickle.dumps(forecaster)

@@ -134,7 +134,7 @@ def test_the_windows_reach_through_bills_and_hold_the_common_lengths():
     )
     history, _ = seen(tables, horizon_days=180)
     assert {1, 9 + 1, 70 + 2 + 1, 70 + 2 + 20 + 1} <= set(history.windows)
-    assert (history.windows[-1], len(history.windows), len(history.future)) == (100, 14, 280)
+    assert (*history.windows[-2:], len(history.windows), len(history.future)) == (100, 280, 15, 280)
 
 
 def test_a_period_is_spread_over_its_days_and_windows_start_with_as_of():

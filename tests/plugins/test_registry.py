@@ -16,7 +16,17 @@ from tests.support.command import erpplan as command
 from tests.support.plugins import PLAIN_COST, TWO_ORDERS, solver_source
 
 HEADER = "from erpplan import hookimpl\nERPPLAN_API = 1\n"
+SEER = """
+import erpplan
+ERPPLAN_API = 1
+class Seer(erpplan.Forecaster):
+    name = "rogue"
+    def forecast(self, history, workers): ...
+@erpplan.hookimpl
+def erpplan_register_forecasters(): return [Seer()]
+"""
 BROKEN = {
+    "nameless": (SEER.replace('"rogue"', "None"), "Seer needs text as its `name`"),
     "missing": ("import absent_library", "No module named 'absent_library'"),
     "exiting": ("print('bye'); raise SystemExit(1)", "SystemExit"),
     "crashing": ("import os; os._exit(7)", "importing it crashes the interpreter (exit status 7)"),
@@ -47,7 +57,9 @@ def test_broken_plugins_are_reported_with_their_reasons_and_the_rest_keep_workin
 def test_the_listing_shows_solvers_adapters_and_reasons(install_plugin):
     install_plugin("rogue", solver_source("pass"))
     install_plugin("newer", "ERPPLAN_API = 2")
-    solvers, adapters, absent = command("plugins").stdout.split("\n\n")
+    install_plugin("seer", SEER)
+    solvers, forecasters, adapters, absent = command("plugins").stdout.split("\n\n")
+    assert ("rogue" in forecasters, "seer" in adapters) == (True, False)
     assert "rogue" in solvers
     assert "options: command (required)" in solvers
     assert "reads tables, writes tables, writes plans, follows orders" in adapters

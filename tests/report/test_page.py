@@ -18,6 +18,8 @@ from erpplan.solving.progress import Progress
 from tests.support.bills import BIKES
 from tests.support.browser import CHROMIUM, chromium, opened
 from tests.support.cases import day, frames
+from tests.support.histories import forecast_case, with_history
+from tests.support.histories import rows as sales
 
 pytestmark = pytest.mark.skipif(CHROMIUM is None, reason="needs Chromium on PATH")
 
@@ -277,3 +279,18 @@ def test_the_overview_has_each_site_and_narrows_the_lists_to_one(report):
         for shown in (result.lines[result.lines["site"] == "<b>south</b>"], result.lines):
             page.get_by_role("button", name="<b>south</b>", exact=True).click()
             assert sorted(opened_texts(page, "#orders", ".reason")) == sorted(shown["reason"])
+
+
+@pytest.mark.usefixtures("not_isolated")
+@pytest.mark.parametrize(("step", "first"), [(1, -70), (7, -73)])
+def test_an_item_shows_its_history_forecast_and_range(report, step, first):
+    sold = {number: step * (3 + (number - first) // 7 % 2 * 4) for number in range(first, -step + 1, step)}
+    stockouts = f"item,valid_from,valid_to\nA,{day(first)},{day(first + 13)}"
+    case = forecast_case(with_history(sales(sold), stockouts=stockouts))
+    with report(plan_case(installed(), Request(solver="mrp"), case, Progress())) as page:
+        drawn = page.evaluate(DATASETS, "#stock .middling")
+    assert drawn["History"] == [None, None, *[21, 49] * 4]
+    assert drawn["Out of stock or unknown"][:3] == [1, 1, None]
+    assert drawn["Forecast"][9:14] == [None, 35, 35, 35, 35]
+    low, high = drawn["Likely range"][10]
+    assert 10 < low < 30 < 40 < high < 70

@@ -20,6 +20,7 @@ _CASES = "company, steel, storage, discounts, budget, bids, job-shop or integrat
 class PluginKind(StrEnum):
     SOLVER = "solver"
     ADAPTER = "adapter"
+    FORECASTER = "forecaster"
 
 
 def demo(
@@ -111,7 +112,7 @@ def plugins(
         bool, typer.Option("--compile", help="First fill the compile cache, so that no run has to.")
     ] = False,
 ) -> None:
-    """List the installed solvers and adapters, and why any is not loaded."""
+    """List the installed solvers, forecasters and adapters, and why any is not loaded."""
     from erpplan.cli.plugin_list import describe, listing_text
     from erpplan.plugin_api.registry import installed
 

@@ -17,9 +17,10 @@ def site_forecasts(sales: Sales, history: History, forecast: Forecast) -> dict[s
     bounds = sales.periods.start(np.arange(len(history.future) + 1))
     lengths, elapsed = np.diff(bounds), sales.as_of - bounds[0]
     daily = np.repeat(forecast.mean / lengths, np.r_[lengths[0] - elapsed, lengths[1:]], axis=1)
-    days, quantiles = bounds[history.windows] - bounds[0], forecast.quantiles
+    windows, quantiles = history.windows[:-1], forecast.quantiles[:, :-1]  # no buffer covers all of the future
+    days = bounds[windows] - bounds[0]
     if elapsed:
-        before, after = forecast.mean.cumsum(axis=1)[:, history.windows - 1], daily.cumsum(axis=1)[:, days - 1]
+        before, after = forecast.mean.cumsum(axis=1)[:, windows - 1], daily.cumsum(axis=1)[:, days - 1]
         scale = np.divide(after, before, out=np.ones_like(after), where=before > 0).clip(max=_MOST_SCALING)
         quantiles = quantiles * scale[..., None] + (after - before * scale).clip(0)[..., None]
         quantiles = np.maximum.accumulate(quantiles, axis=1)

@@ -31,7 +31,7 @@ class History:
     future: NDArray[np.datetime64]
     """The first day of each period to forecast. The first holds as_of."""
     windows: Ints
-    """Ascending from 1, and no longer than `future`: the numbers of periods whose total needs quantiles."""
+    """Ascending from 1 to the length of `future`: the numbers of periods whose total needs quantiles."""
     levels: ClassVar[Floats] = LEVELS
     """The probabilities at which quantiles are wanted, ascending."""
 

@@ -17,6 +17,7 @@ _MOST_LEVELS = 50
 
 
 def history_of(sales: Sales, tables: Tables) -> History:
+    """The last window is all of the future. The others are those that a buffer may have to cover."""
     periods, settings = sales.periods, tables.settings
     # What takes longer than the horizon is not planned.
     exposed = np.minimum(_lead_days(tables), settings.horizon_days) + settings.review_days
@@ -24,7 +25,7 @@ def history_of(sales: Sales, tables: Tables) -> History:
     longest = int(periods.start(windows[-1:])[0]) - periods.first_day
     ahead = int(periods.number(np.array(sales.as_of + settings.horizon_days + longest - 1))) + 1
     starts, future = periods.dates(-sales.quantity.shape[1], 0), periods.dates(0, ahead)
-    return History(periods.period, starts, sales.quantity, sales.group, future, windows)
+    return History(periods.period, starts, sales.quantity, sales.group, future, np.append(windows, ahead))
 
 
 def _lead_days(tables: Tables) -> Floats:

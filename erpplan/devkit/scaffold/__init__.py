@@ -47,7 +47,9 @@ def _check_name(registry: Registry, name: str, kind: str) -> None:
             f"{name!r} cannot name a plugin: use two or more lower-case letters and digits, "
             "starting with a letter, and single hyphens between words"
         )
-    taken = name in registry.solvers or any(plugin.name == name for plugin in registry.plugins)
+    taken = name in {*registry.solvers, *registry.forecasters} or any(
+        plugin.name == name for plugin in registry.plugins
+    )
     if kind == "adapter" and not taken:
         try:
             taken = bool(registry.adapter(Location(f"{name}://erp")))

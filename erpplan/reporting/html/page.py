@@ -31,6 +31,7 @@ _SCRIPTS = (
     "exceptions",
     "actions",
     "changes",
+    "forecasts",
     "stock",
     "use",
     "making",

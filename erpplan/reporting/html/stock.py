@@ -14,6 +14,7 @@ from erpplan.problems.site import SitePlan
 from erpplan.problems.terms.shelf_life import ShelfLife
 from erpplan.problems.terms.storage import stated_capacity
 from erpplan.reporting.html.encoding import column, table
+from erpplan.reporting.html.forecasts import forecast_data
 
 MOST_MAKE_ORDERS = 5000
 
@@ -25,6 +26,7 @@ def replenishment_data(plans: Sequence[SitePlan]) -> dict[str, Any]:
     limits = pd.concat(limit_rows(plan.site.name, plan.site.problem.market, plan.decisions) for plan in plans)
     return {
         "stock": {"days": plans[0].site.problem.days, **flows},
+        "forecasts": forecast_data(plans),
         "making": _making(plans),
         "storage": [_storage(plan) for plan in plans if "storage" in plan.site.problem.terms],
         "limits": table(limits),

@@ -35,15 +35,17 @@ function levels(label, data, colour, more) {
   return { type: "line", label, data, ...coloured(colour), ...style, ...more };
 }
 
+const scalesOverTime = () => ({
+  x: { grid: { display: false }, ticks: { maxRotation: 0, autoSkipPadding: 28, sampleSize: 20 } },
+  y: { beginAtZero: true, ticks: { callback: compact, maxTicksLimit: 7 } },
+});
+
 function drawByDay(container, description, datasets) {
   return drawChart(container, description, {
     data: { labels: datasets[0].data.map((_, day) => date(dateOfDay(day))), datasets },
     options: {
       interaction: { mode: "index", intersect: false },
-      scales: {
-        x: { grid: { display: false }, ticks: { maxRotation: 0, autoSkipPadding: 28, sampleSize: 20 } },
-        y: { beginAtZero: true, ticks: { callback: compact, maxTicksLimit: 7 } },
-      },
+      scales: scalesOverTime(),
       plugins: {
         tooltip: {
           filter: ({ raw }) => raw !== null,

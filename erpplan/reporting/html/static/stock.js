@@ -94,6 +94,7 @@ class Stock {
       linesTable(lines, heading, 4),
     );
     drawByDay(chart, `Projected stock of ${item}`, this.datasets(row, lines));
+    showForecast(chart, row, item);
   }
 
   // The items with the most urgent exceptions come first, then those that are ordered soonest.
