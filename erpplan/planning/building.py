@@ -1,6 +1,6 @@
 """From a case's tables to each site's problem."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from importlib import import_module
@@ -92,7 +92,9 @@ def _built(case: Case, names: Sequence[str], earlier: EarlierOrders, log: SiteLo
 
 def _site(case: Case, name: str, tables: Tables, committed: pd.DataFrame, holds: pd.DataFrame) -> Site[Any, Any]:
     problem, forecast = case.problem, (case.forecasts or {}).get(name)
-    build = partial(site_class(problem), name, **({"forecast": forecast} if forecast else {}))
+    build: Callable[..., Site[Any, Any]] = partial(
+        site_class(problem), name, **({"forecast": forecast} if forecast else {})
+    )
     if holds.empty:
         return build(tables, committed)
     try:

@@ -65,6 +65,12 @@ def test_a_return_is_taken_off_the_sales_before_it(sold, net):
     assert matrix[0] == pytest.approx(net)
 
 
+def test_a_return_of_more_than_was_sold_is_left_out_and_named():
+    history, (warning,) = seen(with_history(rows(steady(-30)), rows({-5: -5000})))
+    assert history.quantity[0].tolist() == [10] * 25 + [0] + [10] * 4
+    assert warning.endswith("are left out, for 1 item (A)")
+
+
 @given(st.lists(st.tuples(st.integers(0, 2), st.integers(-5, 40), st.integers(0, 20)), max_size=8))
 def test_stockouts_count_each_day_once(outs):
     sold, is_out = np.ones((3, 5)), np.zeros((3, 35), bool)

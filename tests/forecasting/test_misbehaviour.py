@@ -8,6 +8,8 @@ import numpy as np
 import pytest
 
 import erpplan
+from erpplan.plugin_api.registry import installed
+from tests.support.cases import write_folder
 from tests.support.histories import Average, forecast_case, rows, steady, with_history
 
 TABLES = with_history(rows(steady(-30)), rows(steady(-30, quantity=3), "B"), items="item,holding_cost\nA,1\nB,1")
@@ -80,3 +82,17 @@ def test_a_forecaster_that_is_not_installed_runs_in_a_process_of_its_own():
     forecaster = spoiling(lambda good: replace(good, method=[os.getpid()] * 2))
     result = erpplan.plan(TABLES, solver="mrp", forecaster=forecaster)
     assert int(result.site_plans[0].site.forecast.method[0]) != os.getpid()
+
+
+@pytest.mark.usefixtures("not_isolated")
+def test_each_command_forecasts_once_and_check_not_at_all(run_command, tmp_path, monkeypatch):
+    calls = []
+    monkeypatch.setitem(installed().forecasters, "average", spoiling(calls.append))
+    source, chosen = write_folder(tmp_path / "in", TABLES), ("--set", "forecaster=average")
+    run_command("check", source, *chosen)
+    assert "no such forecaster" in run_command("check", source, "--set", "forecaster=oracle", status=2)
+    assert not calls
+    run_command("plan", source, "--solver", "mrp", "--out", tmp_path / "out", *chosen)
+    assert len(calls) == 1
+    assert "the forecaster average failed" in run_command("verify", source, tmp_path / "out", "--strict", *chosen)
+    assert len(calls) == 2

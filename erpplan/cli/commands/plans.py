@@ -29,6 +29,7 @@ from erpplan.core.site_log import sites_label
 
 if TYPE_CHECKING:
     from erpplan.jobs.verify import Verification
+    from erpplan.tables.case import Case
 
 MOST_CHANGES = 50
 
@@ -120,7 +121,7 @@ def explain(
 
     stored, rules = read_plan(plan), load_mapping(mapping)
     request = Request(problem or stored.problem, settings=parse_pairs("--set", settings), skip_bad_rows=skip_bad_rows)
-    case = as_planned(read_case(installed(), Location(source), rules, request), stored)
+    case = _forecast(as_planned(read_case(installed(), Location(source), rules, request), stored))
     committed = None if target is None else committed_lines(Location(target), rules, case)
     holds = None if target is None else held_items(Location(target), rules, case)
     print(explain_item(case, stored, item, committed, holds))
@@ -166,7 +167,7 @@ def verify(
     rules = load_mapping(mapping)
     case = read_case(installed(), Location(source), rules, request)
     stored = read_plan(plan, case.tables.settings)
-    case = as_planned(case, stored)
+    case = _forecast(as_planned(case, stored))
     verdict = verify_plan(case, stored, None if target is None else committed_lines(Location(target), rules, case))
     if as_json:
         figures = figures_of(verdict.evaluation) if verdict.evaluation else {}
@@ -183,6 +184,18 @@ def verify(
         raise SolverError(_listed("the plan breaks these rules:", verdict.violations))
     if strict and verdict.differences:
         raise SolverError("the plan's files differ from what its lines give")
+
+
+def _forecast(case: "Case") -> "Case":
+    """With its warnings shown, since a forecaster that fails now would change every figure."""
+    from erpplan.planning.forecasting import with_forecasts
+    from erpplan.plugin_api.registry import installed
+
+    with shown_progress() as progress:
+        forecast = with_forecasts(installed(), case, Request().cores, progress)
+        for text in forecast.tables.warnings[len(case.tables.warnings) :]:
+            progress.warn(text)
+    return forecast
 
 
 def _verdict_text(verdict: "Verification", currency: str) -> str:

@@ -2,22 +2,26 @@
 
 import numpy as np
 
-from erpplan.core.arrays import Floats, Ints, ranges
+from erpplan.core.arrays import Bools, Floats, Ints, ranges
 
 _NOISE = 1e-9
 
 
-def net_returns(sold: Floats, reach: int) -> None:
+def net_returns(sold: Floats, reach: int) -> Bools:
     """Takes each negative period off the `reach` periods before it.
 
     It goes to the latest that can hold all of it, so a cancelled order vanishes and the sales since then stay. Failing
-    that they share it. More than they all sold must be of older goods, and is left out.
+    that they share it. More than they all sold must be of older goods, and is left out: the result says by
+    series whether that happened.
     """
+    sold[(sold < 0) & (sold > -_NOISE)] = 0
+    left_out = np.zeros(len(sold), bool)
     for period in np.flatnonzero(sold.min(axis=0, initial=0) < 0):
         series = np.flatnonzero(sold[:, period] < 0)
         returned, first = -sold[series, period], max(period - reach, 0)
         sold[series, period] = 0
         if period == 0:
+            left_out[series] = True
             continue
         before = sold[series, first:period]
         holds = before >= (returned * (1 - _NOISE))[:, None]
@@ -27,6 +31,8 @@ def net_returns(sold: Floats, reach: int) -> None:
         total = before.sum(axis=1)
         shared = ~is_whole & (total >= returned * (1 - _NOISE))
         sold[series[shared], first:period] *= (_rest(total, returned)[shared] / total[shared])[:, None]
+        left_out[series[~is_whole & ~shared]] = True
+    return left_out
 
 
 def allow_for_stockouts(sold: Floats, bounds: Ints, series: Ints, first: Ints, stop: Ints) -> None:

@@ -7,7 +7,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from erpplan.core.arrays import Bools, Floats, Ints, Texts
-from erpplan.core.site_log import sites_label
+from erpplan.core.site_log import site_list, sites_label
+from erpplan.core.wording import counted
 from erpplan.demand.forecasting.corrections import allow_for_stockouts, net_returns
 from erpplan.demand.forecasting.periods import Periods, day_numbers, days_not_yet_booked, ends_early
 from erpplan.tables import Tables
@@ -59,7 +60,7 @@ def read_sales(tables: Tables) -> Sales:
         at, own, amount = at[at >= 0], own[at >= 0], quantity[part][at >= 0]
         np.add.at(sold.reshape(-1), own * (past + 1) + at, amount)
         has_rows[site_of[own], at] = True
-    net_returns(sold, periods.within(RETURN_DAYS))
+    has_odd_returns = net_returns(sold, periods.within(RETURN_DAYS))
     _mask_stockouts(tables["stockouts"], pd.MultiIndex.from_arrays([site, item]), sold[:, :-1], periods)
 
     ended: dict[int, list[str]] = {}
@@ -76,6 +77,9 @@ def read_sales(tables: Tables) -> Sales:
         for last, names in sorted(ended.items())
     ]
     is_active, group = _of_items(tables["items"], site, item)
+    if odd := np.unique(item[has_odd_returns & is_active]).tolist():
+        which = f"{counted(len(odd), 'item')} ({site_list(odd)})"
+        warnings.append(f"history: returns of more than was sold in the year before are left out, for {which}")
     matrix = sold[:, :-1].astype(np.float32)
     matrix = matrix if is_active.all() else matrix[is_active]
     return Sales(site[is_active], item[is_active], group, periods, as_of, matrix, sold[is_active, -1], warnings)
