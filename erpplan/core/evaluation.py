@@ -17,11 +17,16 @@ class Cost:
     holding: float = 0.0
     rebate: float = 0.0
     lateness: float = 0.0
+    shortage: float = 0.0
+    """Of the demand that is expected not to be served on its day, where that has a price."""
+    ending_stock: float = 0.0
+    """A credit for the goods that the plan leaves for demand after the horizon; negative for demand left unserved."""
 
     @property
     def total(self) -> float:
-        """All costs, less the rebate."""
-        return self.purchase + self.ordering + self.holding + self.lateness - self.rebate
+        """All costs, less the rebate and the ending stock."""
+        known = self.purchase + self.ordering + self.holding + self.lateness - self.rebate
+        return known + self.shortage - self.ending_stock
 
 
 @dataclass(frozen=True)

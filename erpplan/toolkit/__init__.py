@@ -5,6 +5,7 @@ from erpplan.core.compilation import inline_kernel, inner_kernel, kernel, lean_k
 from erpplan.core.linear_model import LinearModel, MipResult, solve_mip
 from erpplan.problems.replenishment.recombine import recombine
 from erpplan.toolkit.couplings import Couplings
+from erpplan.toolkit.delays import delay_costs
 from erpplan.toolkit.deliveries import MANY_SLOTS, Deliveries
 from erpplan.toolkit.exact.item import ItemModel
 from erpplan.toolkit.exact.neighbourhoods import search_neighbourhoods
@@ -32,6 +33,7 @@ __all__ = [
     "Schedules",
     "compile_lot_sizing",
     "compile_value_search",
+    "delay_costs",
     "inline_kernel",
     "inner_kernel",
     "kernel",

@@ -6,12 +6,13 @@ from contextlib import suppress
 from erpplan import InfeasiblePlanError, Outcome, SolveContext
 from erpplan.problems.replenishment import Replenishment
 from erpplan.toolkit import MANY_SLOTS, Deliveries, search_neighbourhoods
-from erpplan_auto import BUYING_TERMS, DAY_TERMS, LATER_TERMS
+from erpplan_auto import HANDLES, LATER_TERMS
 from erpplan_auto.parts import report_as, solve_parts
 from erpplan_auto.postponement import postponed
 
-OWN_TERMS = frozenset({*BUYING_TERMS, *LATER_TERMS, *DAY_TERMS, "limits", "rebates", "storage", "safety_stock"})
+OWN_TERMS = frozenset(HANDLES["replenishment"])
 """Those that auto's own steps honour: splitting, the neighbourhood search and postponing. Others are for solvers."""
+COUPLING_TERMS = frozenset({*LATER_TERMS, "order_cost", "limits", "rebates", "storage"})
 MOST_PARTS = 12  # more are bundled, since every run has its own set-up to pay for
 FEW_SLOTS, FIRST_MIP_SHARE = 120, 0.6  # HiGHS usually proves so small a model outright, and so goes first
 MOST_SLOTS_FOR_MIP = 5_000  # beyond this its root node can outlast the time limit
@@ -47,10 +48,12 @@ def _solve_connected(problem: Replenishment, context: SolveContext, outcomes: li
         if solver in able and not context.should_stop():
             outcomes.append(context.run(solver, seconds=share * (context.time_left - reserve), workers=workers))
 
-    if slots <= FEW_SLOTS:
+    if slots <= FEW_SLOTS and "uncertain_demand" not in problem.terms:  # its curves make a weak LP
         run("mip", FIRST_MIP_SHARE)
     if has_orders or not has_caps:
         run("lagrange", 1.0 if is_huge else LAGRANGE_SHARE_UNDER_CAPS if has_caps else LAGRANGE_SHARE)
+    if "uncertain_demand" in problem.terms and context.bound and not problem.terms & COUPLING_TERMS:
+        return  # each item's program has done all there is to do; what is left of the gap is the width of its cells
     if is_huge and has_caps and context.bound and not Deliveries.of(problem).serves_ideally(context.best_evaluation):
         return  # one unit less of shortage would void the bound
     if not is_small and (context.bound is None or context.best_evaluation.gap(context.bound) > GAP_WORTH_A_HEURISTIC):

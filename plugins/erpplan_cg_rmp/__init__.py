@@ -31,7 +31,7 @@ class ColumnOptions(SolverOptions):
 
 
 class _Decomposition(Solver):
-    handles: ClassVar = {"replenishment": frozenset(TERMS + LATER_TERMS + DAY_TERMS)}
+    handles: ClassVar = {"replenishment": frozenset({*TERMS, *LATER_TERMS, *DAY_TERMS, "uncertain_demand"})}
 
     def prepare(self, problem_name: str) -> None:
         from erpplan.toolkit import compile_lot_sizing

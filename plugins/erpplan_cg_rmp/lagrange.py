@@ -6,13 +6,15 @@ import numpy as np
 
 from erpplan import SolveContext
 from erpplan.problems.replenishment import Replenishment
-from erpplan.toolkit import MANY_SLOTS, search_neighbourhoods
+from erpplan.toolkit import MANY_SLOTS, Deliveries, LotSizer, search_neighbourhoods
+from erpplan_cg_rmp import DAY_TERMS
 from erpplan_cg_rmp.branching import branch_on_tiers
 from erpplan_cg_rmp.dual_ascent import LAST_STEP, DualAscent
 from erpplan_cg_rmp.order_rounding import round_orders
 from erpplan_cg_rmp.service import solve_by_service
 from erpplan_cg_rmp.tightening import tighten_items
 
+ITEM_TERMS = frozenset({"line_cost", "max_qty", "min_qty", "multiple", "safety_stock", *DAY_TERMS})
 FIRST_PLAN_STEP = 0.012  # the ascent's step at which its orders are clear enough to round
 FRUITLESS_ROUNDINGS = 4  # in a row: then the time is better left to the caller's next solver
 ASCENT_TIME, PLAN_TIME, BOUND_TIME, TIERS_TIME = 0.35, 0.7, 0.4, 0.8  # of the time left: the first plan gets most
@@ -23,7 +25,19 @@ TIME_WHEN_SHORT = 0.5  # for a plan, and again for its service, since the cost i
 
 def solve(problem: Replenishment, context: SolveContext) -> None:
     """Bound and round, until further roundings bring nothing."""
-    solve_by_service(problem, context, _bound_and_round)
+    if problem.terms - ITEM_TERMS == {"uncertain_demand"}:
+        _solve_apart(problem, context)
+    else:
+        solve_by_service(problem, context, _bound_and_round)
+
+
+def _solve_apart(problem: Replenishment, context: SolveContext) -> None:
+    """Nothing couples the items, so there is nothing to price. With a grid for every item, passes are worth saving."""
+    sizer = LotSizer(Deliveries.of(problem))
+    schedules = sizer.solve(sizer.no_prices(), workers=context.workers)
+    checked = context.report(problem.repair(sizer.deliveries.purchases(schedules.quantity)))
+    if sizer.deliveries.serves_ideally(checked) and np.isfinite(schedules.bound).all():
+        context.report_bound(float(schedules.bound.sum()), like=checked)
 
 
 def _bound_and_round(ascent: DualAscent) -> None:

@@ -44,7 +44,7 @@ class Genetic(Solver):
 
     name = "ga"
     summary = "A genetic algorithm over which supplier delivers on which day."
-    handles: ClassVar = {"replenishment": TERMS + DAY_TERMS}
+    handles: ClassVar = {"replenishment": (*TERMS, *DAY_TERMS, "uncertain_demand")}
     Options = GeneticOptions
 
     def prepare(self, problem_name: str) -> None:

@@ -15,6 +15,7 @@ ERPPLAN_API = 1
 BUYING_TERMS = ("order_cost", "line_cost", "min_qty", "max_qty", "multiple")
 DAY_TERMS = ("delivery_days", "receipt_days")
 ORDER_VALUES = ("min_order_value", "free_from")
+STOCK_TERMS = ("storage", "safety_stock", "uncertain_demand")
 LATER_TERMS = (*ORDER_VALUES, "total_qty", "retroactive_rebates", "shelf_life")
 
 
@@ -28,7 +29,7 @@ class Mip(Solver):
     name = "mip"
     summary = "The exact model on HiGHS: proves the optimum of small and middling cases."
     handles: ClassVar = {
-        "replenishment": (*BUYING_TERMS, *LATER_TERMS, *DAY_TERMS, "limits", "rebates", "storage", "safety_stock"),
+        "replenishment": (*BUYING_TERMS, *LATER_TERMS, *DAY_TERMS, *STOCK_TERMS, "limits", "rebates"),
         "budget": (*BUYING_TERMS, *ORDER_VALUES, "priority", "cost_weight"),
     }
     Options = MipOptions

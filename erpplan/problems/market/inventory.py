@@ -8,13 +8,14 @@ import numpy as np
 
 from erpplan.core.arrays import Floats, Ints, sum_by
 from erpplan.problems.market.model import TOLERANCE, Market, Purchases
+from erpplan.problems.market.risk import UNCERTAIN_DEMAND, Risk
 
 
 class Items(NamedTuple):
     """By item, in the market's order; the first three also by day."""
 
     projected: Floats
-    """Stock at the end of each day with no new order; negative where demand waits."""
+    """Stock at the end of each day with no new order; negative where demand waits. It counts any forecast."""
     demand: Floats
     holding_cost: Floats
     safety_stock: Floats
@@ -45,13 +46,27 @@ class Inventory:
         """Host only."""
         return bool(np.isfinite(self.storage).any())
 
+    @property
+    def risk(self) -> Risk | None:
+        """Host only. None where all demand is firm, and ranks before cost."""
+        return self.market.term_data.get(UNCERTAIN_DEMAND)
+
+    @cached_property
+    def empty_level(self) -> Floats | float:
+        """Host only. By item and day: the stock under which a shortage ranks."""
+        return -self.risk.unranked if self.risk else 0.0
+
     @cached_property
     def safety(self) -> Floats:
-        """By item and day: the safety stock that counts. None does during a dip that an order will soon mend."""
+        """By item and day: the safety stock that counts. None does during a dip that an order will soon mend.
+
+        Under `uncertain_demand` it is negative by as much as demand may go unserved at a price.
+        """
         counts = np.arange(self.days) >= self.items.safety_from[:, None]
         if (waits := self.market.term_data.get("safety_stock")) is not None:
             counts &= ~waits
-        return self.items.safety_stock[:, None] * counts
+        level = self.items.safety_stock[:, None] * counts
+        return np.maximum(level + self.empty_level, self.risk.floor) if self.risk else level
 
     @cached_property
     def requirement(self) -> Floats:
@@ -80,7 +95,8 @@ class Inventory:
 
     def service(self, stock: Floats) -> tuple[float, float]:
         """Host only. The shortage and the below_safety of these stock levels."""
-        return self._weighted(-stock), self._weighted(self.safety - np.maximum(stock, 0))
+        empty = self.empty_level
+        return self._weighted(empty - stock), self._weighted(self.safety - np.maximum(stock, empty))
 
     def _weighted(self, missing: Floats) -> float:
         item, day = np.nonzero(missing > TOLERANCE)

@@ -14,6 +14,7 @@ from erpplan.problems.market.model import Market, Purchases
 from erpplan.problems.purchasing.check import broken_terms, buying_cost, checked_lines
 from erpplan.problems.replenishment.parts import ItemPart, independent_items
 from erpplan.problems.terms import known_names, terms_of, used_names
+from erpplan.problems.terms.uncertain_demand import UncertainDemand
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,8 +55,12 @@ class Replenishment(Inventory, Problem[Purchases]):
         if violations := broken_terms(self, lines, stock):
             raise InfeasiblePlanError(violations)
         shortage, below_safety = self.service(stock)
-        holding = float(np.einsum("id,id->", self.items.holding_cost, np.maximum(stock, 0, out=stock)))
-        cost = replace(buying_cost(self, lines), holding=holding)
+        if self.risk:
+            holding, short, ending = self.stock_costs(stock).sum(axis=1).tolist()
+            cost = replace(buying_cost(self, lines), holding=holding, shortage=short, ending_stock=ending)
+        else:
+            holding = float(np.einsum("id,id->", self.items.holding_cost, np.maximum(stock, 0, out=stock)))
+            cost = replace(buying_cost(self, lines), holding=holding)
         return Evaluation(
             objective=cost.total,
             cost=cost,
@@ -65,9 +70,22 @@ class Replenishment(Inventory, Problem[Purchases]):
             figures={name: value for term in terms_of(self) for name, value in term.figures(self, lines).items()},
         )
 
+    def stock_costs(self, stock: Floats) -> Floats:
+        """Host only. Three rows by item: `Cost.holding`, `Cost.shortage` and `Cost.ending_stock`."""
+        if not self.risk:
+            return np.pad((self.items.holding_cost * np.maximum(stock, 0)).sum(axis=1)[None], ((0, 2), (0, 0)))
+        from erpplan.problems.terms.expected_cost import stock_costs  # late, as it loads Numba
+
+        return stock_costs(self.risk.curves, self.items.holding_cost, stock)
+
     def plain_rule(self) -> Purchases:
         """Buy each net requirement just in time, from the cheapest offer that can deliver."""
-        return self.repair(Purchases.of([]))
+        none = Purchases.of([])
+        if not self.risk:
+            return self.repair(none)
+        # Under caps, what ranks takes its share before the forecast does.
+        firm = self.repair(none) if any(term.is_cap and term.used(self) for term in terms_of(self)) else none
+        return replace(self, market=UncertainDemand().with_buffers_kept(self)).repair(firm)
 
     def repair(self, wanted: Purchases) -> Purchases:
         """A feasible plan: as much of each line, in order, as limits and storage allow; then the plain rule."""

@@ -44,6 +44,8 @@ def recombine(problem: Replenishment, first: Purchases, second: Purchases, *, ma
 def _by_item(problem: Replenishment, plan: Purchases) -> tuple[Floats, Floats, Floats]:
     offers, items, stock = problem.market.offers, problem.items, problem.stock(plan)
     lines = offers.price[plan.offer] * plan.quantity + offers.line_cost[plan.offer]
-    cost = sum_by(offers.item[plan.offer], lines, len(stock)) + (items.holding_cost * np.maximum(stock, 0)).sum(axis=1)
-    shortage, deficit = (np.maximum(level - stock, 0).sum(axis=1) * items.weight for level in (0, problem.safety))
+    holding, short, ending = problem.stock_costs(stock)
+    cost = sum_by(offers.item[plan.offer], lines, len(stock)) + holding + short - ending
+    levels = problem.empty_level, problem.safety
+    shortage, deficit = (np.maximum(level - stock, 0).sum(axis=1) * items.weight for level in levels)
     return shortage, deficit, cost

@@ -11,8 +11,8 @@ from erpplan.problems.market.model import Purchases
 def cut_to_storage(problem: Inventory, wanted: Purchases) -> Purchases:
     """The lines in their order, some smaller. They may still break other rules."""
     lines = take(wanted, (wanted.day >= 0) & (wanted.day < problem.days) & (wanted.quantity > 0))
-    items, spare = problem.items, problem.stock(lines) - problem.safety
-    needed = np.einsum("i,id->d", items.volume, items.demand + problem.safety)
+    items, safety = problem.items, np.maximum(problem.safety, 0)
+    spare, needed = problem.stock(lines) - safety, np.einsum("i,id->d", items.volume, items.demand + safety)
     latest_first = np.argsort(-lines.day, kind="stable")
     _cut(lines, problem.market.offers.item[lines.offer], latest_first, spare, items.volume, problem.storage - needed)
     return lines

@@ -17,6 +17,7 @@ from erpplan.problems.terms.safety_stock import SafetyStock
 from erpplan.problems.terms.shelf_life import ShelfLife
 from erpplan.problems.terms.storage import StorageCap
 from erpplan.problems.terms.total_qty import TotalQty
+from erpplan.problems.terms.uncertain_demand import UncertainDemand
 from erpplan.problems.terms.views import Buying
 
 TERMS: list[Term[Any]] = [
@@ -34,6 +35,7 @@ TERMS: list[Term[Any]] = [
     RetroactiveRebates(),
     Calendars(),
     Preference(),
+    UncertainDemand(),
 ]
 """Add before `Preference`: the order of reading, of a reason's sentences and of HiGHS's rows, which decides ties."""
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING, ClassVar, NamedTuple, Protocol
 
 import numpy as np
@@ -92,6 +92,8 @@ class ExactModel(NamedTuple):
     """By item and day: set the variable for what new lines have added to the goods lost by then."""
     may_discard: bool
     """Whether it may be a relaxation in which goods are lost that demand would have used."""
+    delivered: Callable[[Ints, Ints], tuple[Ints, Floats]]
+    """For pairs of an item and a day: the variable for its new lines so far, and the most that this can be."""
 
 
 class KernelPrices(NamedTuple):
@@ -143,6 +145,8 @@ class Outlook(Protocol):
     tables: Tables
     lines: Purchases
     stock: Floats
+    firm_stock: Floats
+    """With no forecast demand taken off."""
     first_delivery: Ints
     """By item."""
 

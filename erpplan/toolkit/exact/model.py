@@ -13,6 +13,7 @@ from erpplan.problems.terms.views import NO_VARIABLE, ExactModel
 from erpplan.toolkit.deliveries import Deliveries
 from erpplan.toolkit.exact.coverage import NeedRows, add_coverage
 from erpplan.toolkit.exact.lines import LineVariables
+from erpplan.toolkit.exact.totals import Totals
 from erpplan.toolkit.lot_sizing.grid import item_units, rounded_up
 
 Goal = Literal["shortage", "deficit", "cost"]
@@ -60,13 +61,16 @@ class ReplenishmentModel:
         needs = add_coverage(self._model, deliveries, self._lines, target, scale, tight=near is None)
         # On the floor, a backlog is one that no plan can lessen; it is neither held nor stored.
         level = None if may_fall_short else np.where(deliveries.expires[:, None], deliveries.level, target)
-        backlog = 0.0 if level is None else np.maximum(0, -level - items.projected)
+        self._is_uncertain = (problem.risk.is_uncertain if problem.risk else np.zeros(len(unit), bool))[:, None]
+        backlog = 0.0 if level is None else np.maximum(0, -level - items.projected) * ~self._is_uncertain
         self._model.offset = float((items.holding_cost * (items.projected + backlog)).sum())
         self._backlog_rows: list[tuple[Ints, Floats]] = []
         self._lost = np.full(target.shape, NO_VARIABLE)
+        self._totals = Totals(self._model, deliveries, self._lines, most, self._lost)
         exact = ExactModel(
-            self._model, deliveries, self._lines, most, backlog, self._backlog_rows, [], level, self._lost, may_discard
-        )
+            self._model, deliveries, self._lines, most, backlog, self._backlog_rows, [], level, self._lost, may_discard,
+            self._totals.at,
+        )  # fmt: skip
         for term in terms_of(problem):
             term.constrain(exact)
         for rows, weight in self._backlog_rows:
@@ -75,6 +79,13 @@ class ReplenishmentModel:
         self._service: dict[Goal, tuple[Ints, Floats]] = {}
         if may_fall_short:
             self._add_service(needs)
+        if problem.risk:  # the curves of the priced items say what those hold
+            is_unpriced = self._is_uncertain & ~problem.risk.curves.is_priced[:, None]
+            self._totals.gaps_under(-items.projected * is_unpriced, items.holding_cost)
+        for rows, weight in self._backlog_rows if may_fall_short or problem.risk else ():
+            waiting = (-items.projected - items.demand) * (self._is_uncertain | may_fall_short)
+            backlogs, item, day = self._totals.gaps_under(waiting)
+            self._model.add_terms(rows[day], backlogs, weight[item])
 
     def highs(
         self, goal: Goal = "cost", *, shortage: float = math.inf, deficit: float = math.inf, relaxed: bool = False
@@ -102,37 +113,15 @@ class ReplenishmentModel:
         return self._lines.start(quantity)
 
     def _add_service(self, needs: NeedRows) -> None:
-        model, deliveries, problem = self._model, self.deliveries, self.deliveries.problem
+        problem, totals = self.deliveries.problem, self._totals
         items, days = problem.items, problem.days
-        arrivals, arrival = np.unique(deliveries.item * days + deliveries.day, return_inverse=True)
-        totals, balance = model.add_variables(len(arrivals)), model.add_rows(len(arrivals), lower=0, upper=0)
-        follows = np.flatnonzero(np.diff(arrivals // days) == 0)
-        model.add_terms(balance, totals, -1)
-        model.add_terms(balance[follows + 1], totals[follows])
-        self._lines.add_quantities(balance[arrival], np.arange(len(arrival)))
-
-        def gaps_under(level: Floats, cost: Floats | None = None) -> tuple[Ints, Ints, Ints]:
-            """Variables for how far the total delivered is under `level`, with their items and days."""
-            item, day = np.nonzero(level > TOLERANCE)
-            gaps = model.add_variables(len(item), cost=0 if cost is None else cost[item, day], upper=level[item, day])
-            rows = model.add_rows(len(item), lower=level[item, day])
-            latest = np.searchsorted(arrivals, item * days + day, "right") - 1
-            has_arrived = np.append(arrivals // days, -1)[latest] == item
-            model.add_terms(rows, gaps)
-            model.add_terms(rows[has_arrived], totals[latest[has_arrived]])
-            lost = self._lost[item, day]
-            model.add_terms(rows[lost != NO_VARIABLE], lost[lost != NO_VARIABLE], -1)
-            return gaps, item, day
-
-        short, item, _ = gaps_under(-items.projected, items.holding_cost)
+        unheld = items.holding_cost * ~self._is_uncertain
+        short, item, _ = totals.gaps_under(problem.empty_level - items.projected, unheld)
         self._service["shortage"] = short, items.weight[item]
-        deficit, item, day = gaps_under(problem.safety - items.projected)
+        deficit, item, day = totals.gaps_under(problem.safety - items.projected)
         self._service["deficit"] = deficit, items.weight[item]
         on_its_day = np.searchsorted(item * days + day, needs.item * days + needs.day)
-        model.add_terms(needs.row, deficit[on_its_day], 1 / needs.size)
-        for rows, weight in self._backlog_rows:
-            backlog, item, day = gaps_under(-items.projected - items.demand)
-            model.add_terms(rows[day], backlog, weight[item])
+        self._model.add_terms(needs.row, deficit[on_its_day], 1 / needs.size)
 
 
 def _line_sizes(deliveries: Deliveries, target: Floats, late: bool, near: Floats | None) -> tuple[Floats, Floats]:

@@ -208,8 +208,11 @@ class ExactSearch:
         return (self._steps_in_a_need() >= STEPS_FOR_A_FINE_QUANTITY) & (self.near is None)
 
     def _steps_in_a_need(self) -> Floats:
-        floor = self.deliveries.floor
-        return floor[:, -1] / np.maximum(1, (np.diff(floor, axis=1, prepend=0) > 0).sum(axis=1)) / self._largest_steps()
+        floor, problem = self.deliveries.floor, self.deliveries.problem
+        need = floor[:, -1] / np.maximum(1, (np.diff(floor, axis=1, prepend=0) > 0).sum(axis=1))
+        if problem.risk:
+            need = np.maximum(need, problem.risk.forecast[:, -1] / (problem.market.calendar.period[-1] + 1))
+        return need / self._largest_steps()
 
     def _largest_steps(self) -> Floats:
         market = self.deliveries.problem.market

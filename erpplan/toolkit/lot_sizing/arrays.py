@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from erpplan.core.arrays import Floats, Ints
+from erpplan.problems.market.risk import Curves
 
 
 class Prices(NamedTuple):
@@ -55,6 +56,10 @@ class Stocks(NamedTuple):
     volume: Floats
     weight: Floats
     may_fall_short: bool
+    ranked: Floats
+    """`projected`, counting only the demand whose shortage ranks."""
+    curves: Curves
+    """Empty where no demand is uncertain."""
 
 
 class OpenSlots(NamedTuple):
@@ -82,7 +87,7 @@ class Schedules(NamedTuple):
     bound: Floats
     """No plan for the item has a lower value."""
     cost: Floats
-    """Purchase, line and holding costs alone."""
+    """Without the prices: purchase, line and holding costs, and those of uncertain demand."""
     shortage: Floats
     deficit: Floats
     """Shortage plus below_safety, which unlike below_safety is convex in stock."""

@@ -19,6 +19,8 @@ CELLS_FOR_ALL_ITEMS = 120_000_000
 """Cells times slots in one pass: about a tenth of a second."""
 NARROWEST, WIDEST = 1024, 32_768
 """Widths in cells. The narrowest is allowed however large the case, since coarser cells weaken the bound."""
+NARROWEST_IF_PRICED = 192
+"""Where demand is uncertain every item needs a grid, and its cost is flat near the best quantity."""
 CELLS_FOR_ONE_ITEM = 4_000_000
 """The program keeps a layer for each place, so this bounds a thread's memory."""
 _FINEST_UNIT = 1e-9
@@ -54,7 +56,9 @@ def choose_grids(deliveries: Deliveries, target: Floats, *, may_fall_short: bool
     """`target` is, by item and day, the most that could be worth having delivered."""
     market = deliveries.problem.market
     offers, count, unit = market.offers, len(target), item_units(market)
-    total = rounded_up(target[:, -1], unit)
+    risk = deliveries.problem.risk
+    is_priced = risk.curves.is_priced if risk else np.zeros(count, bool)
+    total = rounded_up(np.maximum(target[:, -1], risk.most if risk else 0), unit)
     rises = np.diff(rounded_up(target, unit[:, None]), axis=1, prepend=0)
     smallest_rise = np.where(rises > 0, rises, np.inf).min(axis=1)
     awkward = (
@@ -63,9 +67,12 @@ def choose_grids(deliveries: Deliveries, target: Floats, *, may_fall_short: bool
         | (deliveries.largest < total[offers.item])
     )
     is_simple = (sum_by(deliveries.item, awkward[deliveries.offer] * 1.0, count) == 0) & (not may_fall_short)
+    is_simple &= ~is_priced
     slots = np.bincount(deliveries.item, minlength=count) * ~is_simple
     units = np.round(total / unit)
-    width = np.minimum(_affordable_width(units, slots), np.maximum(64, CELLS_FOR_ONE_ITEM // np.maximum(slots, 1)))
+    narrowest = NARROWEST_IF_PRICED if is_priced.any() else NARROWEST
+    affordable = _affordable_width(units, slots, narrowest)
+    width = np.minimum(affordable, np.maximum(64, CELLS_FOR_ONE_ITEM // np.maximum(slots, 1)))
     per_cell = np.maximum(1, np.ceil(units / np.minimum(width, widest)))
     for item in np.flatnonzero((per_cell > 1) & ~is_simple):
         steps = offers.step[market.offer_start[item] : market.offer_start[item + 1]]
@@ -74,9 +81,9 @@ def choose_grids(deliveries: Deliveries, target: Floats, *, may_fall_short: bool
     return Grids(unit, per_cell * unit, (top * per_cell - units) * unit, top.astype(np.int64), is_simple)
 
 
-def _affordable_width(units: Floats, slots: Ints) -> int:
+def _affordable_width(units: Floats, slots: Ints, narrowest: int) -> int:
     """In a large company only a few items are wide, so keeping them exact adds little to a pass."""
-    budget, width = max(CELLS_FOR_ALL_ITEMS, 1.5 * (np.minimum(units, NARROWEST) * slots).sum()), WIDEST
+    budget, width = max(CELLS_FOR_ALL_ITEMS, 1.5 * (np.minimum(units, narrowest) * slots).sum()), WIDEST
     while (np.minimum(units, width) * slots).sum() > budget:
         width //= 2
     return width

@@ -26,7 +26,10 @@ class GridMoves(NamedTuple):
 
 
 class Penalties(NamedTuple):
-    """By day and kind: `rate` is paid for each unit by which the total is under `level`."""
+    """By day and kind: `rate` is paid for each unit by which the total is under `level`.
+
+    Rows after the last day's count on that day too.
+    """
 
     level: Floats
     rate: Floats
@@ -71,7 +74,8 @@ def grid_program(
         low = floor[until - 1] if until > 0 else 0
         if until > day and len(penalties.level):
             layer += 1
-            _penalise(layers[layer - 1], layers[layer], penalties.level[day:until], penalties.rate[day:until])
+            end = until if choice < count else len(penalties.level)
+            _penalise(layers[layer - 1], layers[layer], penalties.level[day:end], penalties.rate[day:end])
         day = until
         if choice == count:
             break

@@ -6,8 +6,9 @@ The kernels name no term. They read fixed charges, line sizes and prices, into w
 import numpy as np
 
 from erpplan.core.arrays import Floats, Ints
-from erpplan.core.compilation import inner_kernel, kernel
+from erpplan.core.compilation import inline_kernel, inner_kernel, kernel
 from erpplan.problems.market.model import TOLERANCE
+from erpplan.problems.terms.expected_cost import day_costs, ending_value
 from erpplan.toolkit.lot_sizing.arrays import OpenSlots, Prices, Schedules, SlotOffers, Stocks
 from erpplan.toolkit.lot_sizing.fitting import fit_quantities, reach_floor
 from erpplan.toolkit.lot_sizing.grid import Grids
@@ -76,7 +77,10 @@ def _solve_on_grid(
     floor = np.empty(days, np.int64)
     for day in range(days):
         floor[day] = min(top, int((stocks.floor[item, day] + offset + unit / 2) / cell))
-    levels, rates = _penalties(stocks, prices, item, days if stocks.may_fall_short else 0)
+    if _is_priced(stocks, item):
+        levels, rates = _priced_penalties(stocks, prices, item)
+    else:
+        levels, rates = _penalties(stocks, prices, item, days if stocks.may_fall_short else 0)
     in_cells = np.empty(levels.shape)
     for day in range(len(levels)):
         for kind in range(levels.shape[1]):
@@ -108,13 +112,44 @@ def _penalties(stocks: Stocks, prices: Prices, item: int, days: int) -> Penaltie
     return Penalties(level, rate)
 
 
+@inline_kernel
+def _is_priced(stocks: Stocks, item: int) -> bool:
+    return len(stocks.curves.is_priced) > 0 and stocks.curves.is_priced[item]
+
+
+@kernel
+def _priced_penalties(stocks: Stocks, prices: Prices, item: int) -> Penalties:
+    """The item's curves, after four kinds: the two of service, storage, and the floor, which only guides the fitting."""
+    curves, days = stocks.curves, len(prices.storage)
+    knots, weight = curves.held.shape[1], stocks.weight[item] * stocks.may_fall_short
+    level, rate = np.zeros((days + 1, 4 + knots)), np.zeros((days + 1, 4 + knots))
+    for day in range(days):
+        projected, holding = stocks.projected[item, day], stocks.holding_cost[item, day]
+        level[day, 0], rate[day, 0] = -stocks.ranked[item, day], prices.shortage * weight
+        level[day, 1], rate[day, 1] = stocks.safety[item, day] - projected, prices.deficit * weight
+        level[day, 2], rate[day, 2] = -projected - stocks.demand[item, day], stocks.volume[item] * prices.storage[day]
+        level[day, 3] = stocks.floor[item, day]
+        if day < curves.first_day[item]:
+            level[day, 4], rate[day, 4] = -projected, holding
+            continue
+        shape, shift, scale = int(day >= curves.later_day[item]), curves.shift[item, day], curves.scale[item, day]
+        for knot in range(knots):
+            level[day, 4 + knot] = shift + scale * curves.knot[item, shape, knot] - projected
+            rate[day, 4 + knot] = curves.rate[item, shape, knot] + holding * curves.held[item, knot]
+    for step in range(curves.end_level.shape[1]):
+        level[days, step] = curves.end_level[item, step] - stocks.projected[item, days - 1]
+        rate[days, step] = curves.end_rate[item, step]
+    return Penalties(level, rate)
+
+
 @inner_kernel
 def _constant(stocks: Stocks, prices: Prices, item: int) -> float:
     """The part of a plan's value that the grid program leaves out, being the same for all plans."""
-    total = 0.0
+    is_priced = _is_priced(stocks, item)
+    total = stocks.curves.unreachable[item] - stocks.curves.end_value[item] if is_priced else 0.0
     for day in range(len(prices.storage)):
         total += stocks.holding_cost[item, day] * stocks.projected[item, day]
-        if not stocks.may_fall_short:
+        if not (stocks.may_fall_short or is_priced):
             # Where stock is negative on the floor, no plan can deliver more than the floor.
             short = -stocks.floor[item, day] - stocks.projected[item, day]
             total += stocks.holding_cost[item, day] * max(0.0, short)
@@ -127,7 +162,7 @@ def _record(
     slots: SlotOffers, stocks: Stocks, prices: Prices, choices: OpenSlots, item: int, bought: Floats, out: Schedules
 ) -> None:
     total = value = cost = shortage = deficit = 0.0
-    choice = 0
+    choice, is_priced = 0, _is_priced(stocks, item)
     for day in range(len(prices.storage)):
         while choice < len(bought) and choices.day[choice] == day:
             if bought[choice] > 0:
@@ -138,12 +173,15 @@ def _record(
                 cost += slots.line_cost[offer] + slots.price[offer] * bought[choice]
             choice += 1
         stock = total + stocks.projected[item, day]
-        holding = stocks.holding_cost[item, day] * max(0.0, stock)
+        held, expected = day_costs(stocks.curves, item, day, stock) if is_priced else (max(0.0, stock), 0.0)
+        if is_priced and day + 1 == len(prices.storage):
+            expected += stocks.curves.unreachable[item] - ending_value(stocks.curves, item, stock)
+        of_stock = stocks.holding_cost[item, day] * held + expected
         stored = total + max(0.0, -stock - stocks.demand[item, day])
-        cost += holding
-        value += holding + stocks.volume[item] * prices.storage[day] * stored
+        cost += of_stock
+        value += of_stock + stocks.volume[item] * prices.storage[day] * stored
         if stocks.safety[item, day] - stock > TOLERANCE:
-            shortage += stocks.weight[item] * max(0.0, -stock)
+            shortage += stocks.weight[item] * max(0.0, -total - stocks.ranked[item, day])
             deficit += stocks.weight[item] * (stocks.safety[item, day] - stock)
     if stocks.may_fall_short:
         value += prices.shortage * shortage + prices.deficit * deficit

@@ -191,7 +191,7 @@ def record_fresh(
         value += _keeping(stocks, prices, item, day, total - lost)
         keeps_level &= goods.needed[row, day] - total + lost <= TOLERANCE
         if stocks.safety[item, day] - stock > TOLERANCE:
-            shortage += stocks.weight[item] * max(0.0, -stock)
+            shortage += stocks.weight[item] * max(0.0, -(total - lost + stocks.ranked[item, day]))
             deficit += stocks.weight[item] * (stocks.safety[item, day] - stock)
     if stocks.may_fall_short:
         value += prices.shortage * shortage + prices.deficit * deficit
@@ -265,5 +265,5 @@ def _penalty(stocks: Stocks, prices: Prices, item: int, day: int, needed: float,
         return 0.0
     if not stocks.may_fall_short:
         return MISSING_PRICE * (needed - level)
-    short = max(0.0, -level - stocks.projected[item, day])
+    short = max(0.0, -level - stocks.ranked[item, day])
     return stocks.weight[item] * (prices.shortage * short + prices.deficit * (needed - level))

@@ -6,6 +6,7 @@ from copy import copy
 import numpy as np
 
 from erpplan.core.arrays import Floats, Ints
+from erpplan.problems.market.risk import Curves
 from erpplan.toolkit.deliveries import Deliveries
 from erpplan.toolkit.lot_sizing.arrays import Prices, Schedules, SlotOffers, Stocks
 from erpplan.toolkit.lot_sizing.grid import choose_grids, rounded_up
@@ -58,6 +59,8 @@ class LotSizer:
             volume=items.volume,
             weight=items.weight,
             may_fall_short=may_fall_short,
+            ranked=items.projected + problem.risk.unranked if problem.risk else items.projected,
+            curves=problem.risk.curves if problem.risk else Curves.none(),
         )
 
     def surcharged(self, surcharge: Floats) -> "LotSizer":
