@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from erpplan.core.arrays import Bools, Ints, sum_by
+from erpplan.core.arrays import Bools, Floats, Ints, sum_by
 from erpplan.demand.bom.exceptions import lot_exceptions, shortage_risks
 from erpplan.demand.netting import Flows
 from erpplan.demand.order_days import last_order_days
@@ -18,6 +18,9 @@ from erpplan.problems.terms.views import Found, amount_text, spells
 from erpplan.tables import Tables
 from erpplan.tables.plan_rows import EXCEPTION_COLUMNS, rows
 
+DAYS_WORTH_A_WORD = 14
+"""A plan lets a little forecast demand wait just before a delivery. So many days' demand is more than that."""
+
 
 def find_exceptions(
     problem: Replenishment, catalogue: SiteCatalogue, flows: Flows, purchases: Purchases
@@ -25,6 +28,8 @@ def find_exceptions(
     finder = _Finder(problem, catalogue.tables, flows, purchases)
     found = [*finder.gaps(), *finder.ending_offers(catalogue, purchases)]
     found += [*finder.beyond_horizon(catalogue), *finder.opening()]
+    if flows.lost is not None:
+        found += finder.stockout_risks(flows.lost)
     if flows.bom:
         found += lot_exceptions(flows.bom, problem.market)
     kind, item, day, quantity, message = map(list, zip(*found, strict=True)) if found else ([],) * 5
@@ -55,6 +60,7 @@ class _Finder:
     def __init__(self, problem: Replenishment, tables: Tables, flows: Flows, lines: Purchases) -> None:
         self.problem, self.tables, self.flows = problem, tables, flows
         self.lines, self.stock = lines, problem.stock(lines)
+        self.firm_stock = self.stock + problem.risk.forecast if problem.risk else self.stock
         self.terms = terms_of(problem)
         market = problem.market
         usable = market.offers.unexpired & (market.offers.minimum <= market.offers.maximum)
@@ -73,7 +79,7 @@ class _Finder:
 
     def gaps(self) -> Iterator[Found]:
         requirement = self.problem.requirement
-        shortages = list(spells(-self.stock))
+        shortages = list(spells(-self.firm_stock))
         for (item, first, last, depth), risk in zip(shortages, self._risks(shortages), strict=True):
             text = (
                 f"Short by up to {amount_text(depth)} {self.span(first, last)}. {self.remedy(item, first, last)}{risk}"
@@ -85,11 +91,26 @@ class _Finder:
             text = f"{amount_text(requirement[item, -1])} must be bought, but no offer is valid. Add or renew an offer."
             yield "no_offer", item, int(np.argmax(requirement[item] > 0)), requirement[item, -1], text
 
+    def stockout_risks(self, lost: Floats) -> Iterator[Found]:
+        """Each item's first run of days on which at least a unit of forecast demand is not expected to be served."""
+        risk = self.problem.risk
+        assert risk
+        depth = np.minimum(self.firm_stock, 0) - self.stock
+        depth = np.maximum(depth, 0) + np.cumsum(lost, axis=1) * (lost > 0)
+        usual, told = DAYS_WORTH_A_WORD * risk.forecast[:, -1] / self.problem.days, set()
+        for item, first, last, most in spells(depth):
+            is_unreachable = first < max(self.first_delivery[item], risk.curves.first_day[item])
+            if item not in told and most >= 1 - TOLERANCE and (is_unreachable or most > usual[item]):
+                told.add(item)
+                fate = "be lost" if lost[item, first] > 0 else "have to wait"
+                text = f"About {amount_text(round(most))} of the forecast may {fate} {self.span(first, last)}."
+                yield "stockout_risk", item, first, round(most), f"{text} {self.remedy(item, first, last)}"
+
     def _risks(self, shortages: list[tuple[int, int, int, float]]) -> list[str]:
         if not (self.flows.bom and shortages):
             return [""] * len(shortages)
         starts = np.array([item * self.problem.days + first for item, first, *_ in shortages])
-        return shortage_risks(self.flows.bom, self.problem.market, self.flows.demand, self.stock, starts)
+        return shortage_risks(self.flows.bom, self.problem.market, self.flows.demand, self.firm_stock, starts)
 
     def span(self, first: int, last: int) -> str:
         end = "the end of the horizon" if last == self.problem.days - 1 else self._date(last)
@@ -110,6 +131,8 @@ class _Finder:
             return f"The earliest delivery is on {self._date(first)}; ask for a faster one, or move the demand."
         if caps := self._caps(item, day):
             return f"An offer could deliver in time, but is held back by {caps}. Ease that, or move the demand."
+        if self.problem.risk and self.stock[item, day] >= self.problem.safety[item, day] - TOLERANCE:
+            return "Delivering in time would cost more than the shortage; a higher shortage_cost would change that."
         return "An offer could deliver in time; plan again with more time or another solver."
 
     def _caps(self, item: int, day: int) -> str:

@@ -23,6 +23,8 @@ from erpplan.tables.plan_rows import FOLLOW_UP_COLUMNS, NO_DATE, empty_rows, row
 
 _AT_MINIMUM = 1.1
 """An order worth no more than this times its supplier's minimum cannot be cut."""
+_DAYS_FORESEEN = 365
+"""A forecast is taken to go on for so long after the horizon, before an order for it counts as too large."""
 
 
 class _Advice(NamedTuple):
@@ -105,6 +107,9 @@ class _Adviser:
             later_days, later = self._later.get(item, (np.zeros(0, np.int64), np.zeros(0)))
             when = np.append(np.arange(days), later_days)
             taken = np.append(used[place[row]], used[place[row], -1] + later) - before[row]
+            if self.problem.risk and (forecast := self.problem.risk.forecast[item, -1]) > 0:
+                when = np.append(when, max(when[-1], self.day[row]) + 1)
+                taken = np.append(taken, taken[-1] + forecast * _DAYS_FORESEEN / days)
             first = np.searchsorted(when, self.day[row], "right") - 1
             after = np.searchsorted(when, self.day[row] + self.keeps_for[item], "right")
             needed = float(np.clip(taken[first:after].max(), 0, self.quantity[row]))
@@ -119,7 +124,11 @@ class _Adviser:
         lost = Inventory.stock(problem, self.purchases)[items] - problem.stock(self.purchases)[items]
         if (shelves := self.market.term_data.get(ShelfLife.name)) is not None:  # what is lost with no new line
             lost[np.isin(items, shelves.item)] += shelves.lost[np.isin(shelves.item, items)].cumsum(axis=1)
-        return used + lost + (problem.items.safety_stock - flows.opening)[items, None]
+        used += lost + (problem.items.safety_stock - flows.opening)[items, None]
+        if problem.risk and flows.forecast is not None:
+            buffer = np.maximum(problem.risk.buffer[items].max(axis=1) - problem.items.safety_stock[items], 0)
+            used += flows.forecast[items].cumsum(axis=1) + buffer[:, None]
+        return used
 
     @cached_property
     def _net_demand(self) -> pd.DataFrame:

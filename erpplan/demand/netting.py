@@ -35,6 +35,10 @@ class Flows:
     """None without a bill of material."""
     waits: Bools
     """By item and day: a dip under safety stock that an order mends within the grace."""
+    forecast: Floats | None = None
+    """By item and day: a bought item's own forecast demand, which is not among `demand`."""
+    lost: Floats | None = None
+    """Likewise, forecast demand that no worthwhile delivery can reach, and that does not wait."""
 
     @property
     def orders(self) -> pd.DataFrame:

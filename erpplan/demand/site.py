@@ -3,6 +3,7 @@
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -16,6 +17,7 @@ from erpplan.demand.exceptions import find_exceptions
 from erpplan.demand.follow_up import follow_up
 from erpplan.demand.forecasting.site_forecast import SiteForecast
 from erpplan.demand.netting import net_requirements
+from erpplan.problems.market.catalogue import SiteCatalogue
 from erpplan.problems.market.model import Purchases
 from erpplan.problems.purchasing.build import build_catalogue
 from erpplan.problems.purchasing.check import checked_lines
@@ -29,6 +31,9 @@ from erpplan.problems.terms.safety_stock import SafetyStock
 from erpplan.tables import Tables
 from erpplan.tables.plan_rows import EXCEPTION_COLUMNS, MAKE_ORDER_COLUMNS, as_exceptions, empty_rows, joined
 
+if TYPE_CHECKING:
+    from erpplan.demand.uncertain.model import UncertainSite
+
 
 class ReplenishmentSite(Site[Replenishment, Purchases]):
     def __init__(
@@ -37,12 +42,18 @@ class ReplenishmentSite(Site[Replenishment, Purchases]):
         super().__init__(name, tables, committed)
         self.forecast = forecast
         self.catalogue = build_catalogue(Replenishment.name, tables, committed)
-        self.flows, projected, demand = net_requirements(self.catalogue)
+        self.uncertain = _uncertain(self.catalogue, forecast)
+        if self.uncertain:
+            self.flows, projected, demand = self.uncertain.flows, self.uncertain.projected, self.uncertain.demand
+        else:
+            self.flows, projected, demand = net_requirements(self.catalogue)
         if self.flows.waits.any():
             market = SafetyStock().with_data(self.catalogue.market, self.flows.waits)
             self.catalogue = replace(self.catalogue, market=market)
         self._followed_up: tuple[Purchases, pd.DataFrame] | None = None
         self.problem = build_replenishment(self.catalogue, projected, demand)
+        if self.uncertain:
+            self.problem = self.uncertain.added_to(self.problem)
         bom = self.flows.bom
         self.warnings = list(self.catalogue.warnings)
         if bom:
@@ -73,7 +84,10 @@ class ReplenishmentSite(Site[Replenishment, Purchases]):
         return make_orders(self.flows.bom, self.problem.market)
 
     def extra_tables(self) -> dict[str, pd.DataFrame]:
-        return {"make_orders": self.make_orders} if "bom" in self.tables.given else {}
+        tables = {"make_orders": self.make_orders} if "bom" in self.tables.given else {}
+        if self.uncertain and (self.forecast or self.tables.has_rows("forecast")):
+            tables["forecast"] = self.uncertain.forecast_rows()
+        return tables
 
     def solver_tables(self) -> Tables:
         bom = self.flows.bom
@@ -113,3 +127,11 @@ class ReplenishmentSite(Site[Replenishment, Purchases]):
             if super().steady(decisions, mixed) is mixed:
                 return mixed
         return super().steady(decisions, earlier)
+
+
+def _uncertain(catalogue: SiteCatalogue, forecast: SiteForecast | None) -> "UncertainSite | None":
+    if not (forecast or catalogue.tables.has_rows("forecast") or catalogue.items["shortage_cost"].notna().any()):
+        return None
+    from erpplan.demand.uncertain.model import UncertainSite  # late, as it loads Numba
+
+    return UncertainSite(catalogue, forecast)

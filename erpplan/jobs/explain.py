@@ -107,6 +107,7 @@ def _all_demand(site: ReplenishmentSite, lines: pd.DataFrame, own: Ints) -> Iter
     bom = site.flows.bom
     for line in own.tolist():
         _, rows, shares = coverage.parts(np.array([line]))
+        rows, shares = rows[coverage.last_day[rows] < 0], shares[coverage.last_day[rows] < 0]
         if bom and (coverage.node[rows] >= bom.pegging.given_count).any():
             named = every_end(bom, site.problem.market.item_names, coverage.node[rows], shares)
         else:
@@ -129,6 +130,10 @@ def _ledger(site: ReplenishmentSite, lines: pd.DataFrame, item: str) -> str:
         own = flows.bom.given(own) if flows.bom else own
         events += [(day, sign * q, name, ref) for day, q, ref in own[["day", "quantity", "reference"]].to_numpy()]
     events += movements(site, number)
+    if flows.forecast is not None:
+        starts = np.unique([*market.calendar.period_start, *days])
+        so_far = np.add.reduceat(flows.forecast[number], starts).cumsum().round(2)
+        events += [(day, -q, "forecast", "") for day, q in zip(starts, np.diff(so_far, prepend=0), strict=True) if q]
     events += [
         (day, q, "planned", ref) for day, q, ref in zip(days, lines["stock_quantity"], lines["order_id"], strict=True)
     ]

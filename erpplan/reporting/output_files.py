@@ -11,7 +11,7 @@ from erpplan.reporting.result import ExplainedResult
 from erpplan.tables.csv_text import csv_text
 from erpplan.tables.plan_rows import SHOWN_LINE_COLUMNS
 
-_OPTIONAL_FILES = ("frontier.csv", "make_orders.csv")
+_OPTIONAL_FILES = ("forecast.csv", "frontier.csv", "make_orders.csv")
 
 
 @contextmanager

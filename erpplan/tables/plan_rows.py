@@ -68,6 +68,14 @@ MAKE_ORDER_COLUMNS: Mapping[str, str] = {
     "site": _TEXT,
     "reason": _TEXT,
 }
+FORECAST_COLUMNS: Mapping[str, str] = {
+    "item": _TEXT,
+    "site": _TEXT,
+    "date": _TIME,
+    "quantity": _NUMBER,
+    "buffer": _NUMBER,
+    "method": _TEXT,
+}
 EXCEPTION_COLUMNS: Mapping[str, str] = {
     "kind": _TEXT,
     "item": _TEXT,

@@ -42,6 +42,10 @@ def _stocking(case: CaseBuilder, random: Random, terms: Collection[str], size: i
         row = case.add("items", item=item, holding_cost=random.choice([0.02, 0.1, 0.4]), safety_stock=safety_stock)
         if "shelf_life" in terms:
             row["shelf_life_days"] = random.randint(3, 5)
+        if "uncertain_demand" in terms:
+            row["shortage_cost"] = random.choice([2, 8, 30])
+            if item != items[0]:
+                case.add("forecast", item=item, valid_from=day(0), valid_to=day(DAYS), quantity=random.randint(90, 160))
         case.add("stock", item=item, quantity=random.randint(0, 25))
         case.demand(item, [random.randint(5, 30) * (number % 2) for number in range(DAYS)])
     _add_market(case, random, terms, items)

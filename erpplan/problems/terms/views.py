@@ -145,8 +145,6 @@ class Outlook(Protocol):
     tables: Tables
     lines: Purchases
     stock: Floats
-    firm_stock: Floats
-    """With no forecast demand taken off."""
     first_delivery: Ints
     """By item."""
 

@@ -22,7 +22,7 @@ MOST_MAKE_ORDERS = 5000
 def replenishment_data(plans: Sequence[SitePlan]) -> dict[str, Any]:
     """Flows, not levels: the page adds them up for the one item that it shows."""
     tables = (table(pd.concat(parts)) for parts in zip(*map(_flows, plans), strict=True))
-    flows = dict(zip(("items", "demand", "supply", "made", "expired"), tables, strict=True))
+    flows = dict(zip(("items", "demand", "supply", "made", "expired", "forecast"), tables, strict=True))
     limits = pd.concat(limit_rows(plan.site.name, plan.site.problem.market, plan.decisions) for plan in plans)
     return {
         "stock": {"days": plans[0].site.problem.days, **flows},
@@ -41,13 +41,13 @@ def limit_rows(site: str, market: Market, purchases: Purchases) -> pd.DataFrame:
 
 
 def _flows(plan: SitePlan) -> tuple[pd.DataFrame, ...]:
-    """The items, then demand, supply, lots and waste sorted by item, so that each item's counts tell its own."""
+    """The items, then demand, supply, lots, waste and forecast sorted by item, so that each item's counts tell its own."""
     site = cast(ReplenishmentSite, plan.site)
     problem, names = site.problem, site.problem.market.item_names
     lots = site.flows.bom.explosion.lots if site.flows.bom else NOTHING
     made = pd.DataFrame({"number": lots.item, "day": lots.day, "quantity": lots.quantity})
     every = {"demand": site.flows.demand, "supply": site.flows.supply, "made": made, "expired": _expired(plan)}
-    flows = {name: rows[rows["day"] < problem.days] for name, rows in every.items()}
+    flows = {name: rows[rows["day"] < problem.days] for name, rows in (every | {"forecast": _forecast(site)}).items()}
     items = {
         "site": site.name,
         "item": names,
@@ -58,6 +58,19 @@ def _flows(plan: SitePlan) -> tuple[pd.DataFrame, ...]:
         **{name: np.bincount(rows["number"], minlength=len(names)) for name, rows in flows.items()},
     }
     return pd.DataFrame(items), *(rows[["day", "quantity"]] for rows in flows.values())
+
+
+def _forecast(site: ReplenishmentSite) -> pd.DataFrame:
+    """By the week, to keep the page small, and where its being lost ends. Each row lasts until the item's next."""
+    own, lost = site.flows.forecast, site.flows.lost
+    if own is None or lost is None:
+        return pd.DataFrame({"number": np.zeros(0, np.int64), "day": np.zeros(0, np.int64), "quantity": np.zeros(0)})
+    starts = np.diff(lost > 0, axis=1, prepend=False)
+    starts[:, ::7] = True
+    cell, has_any = np.flatnonzero(starts), own.any(axis=1)
+    number, day = np.divmod(cell, own.shape[1])
+    rows = pd.DataFrame({"number": number, "day": day, "quantity": np.add.reduceat(own.ravel(), cell).round(2)})
+    return rows[has_any[number]]
 
 
 def _expired(plan: SitePlan) -> pd.DataFrame:

@@ -27,6 +27,7 @@ KINDS = {
     "unconfirmed_order": ExceptionKind("Unconfirmed order", "check"),
     "possible_duplicate": ExceptionKind("Possible duplicate", "check"),
     "orphaned_order": ExceptionKind("Orphaned order", "check"),
+    "stockout_risk": ExceptionKind("Stock-out risk", "check"),
     "cancel_order": ExceptionKind("Cancel", "check"),
     "unusual_quantity": ExceptionKind("Unusual quantity", "check"),
     "expiring": ExceptionKind("Expiring", "check"),

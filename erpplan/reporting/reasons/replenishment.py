@@ -12,6 +12,7 @@ from erpplan.demand.site import ReplenishmentSite
 from erpplan.problems.market.model import TOLERANCE
 from erpplan.reporting.reasons.buying import dated_lines, say_effects, say_quantity, say_supplier, say_timing
 from erpplan.reporting.reasons.coverage import Coverage, find_coverage
+from erpplan.reporting.reasons.forecast import say_forecast
 from erpplan.reporting.reasons.pegging import say_each
 
 
@@ -21,16 +22,19 @@ def explain(site: ReplenishmentSite, rows: pd.DataFrame, schedule: pd.DataFrame)
     dated = dated_lines(problem.market, lines, site.tables)
     serves, due = coverage.cover.rows > 0, np.append(coverage.needs.time, 0)
     first_due, last_due = due[coverage.cover.first], due[coverage.cover.after - 1]
-    is_traced = _say_traced(reasons, coverage, site)
-    _say_cover(reasons, coverage, serves & ~is_traced)
-    as_of = problem.market.calendar.as_of
+    as_of, is_firm = problem.market.calendar.as_of, np.ones(len(rows), bool)
+    if site.flows.forecast is not None:
+        is_firm = ~site.flows.forecast.any(axis=1)[problem.market.offers.item[lines.offer]]
+        say_forecast(reasons, coverage, ~is_firm, as_of)
+    is_traced = _say_traced(reasons, coverage, site, is_firm)
+    _say_cover(reasons, coverage, serves & is_firm & ~is_traced)
     first, last = dates(first_due, as_of), dates(last_due, as_of)
     # After a customer's order for another item, "due" would read as the customer's date.
-    for where, words in ((serves & ~is_traced, ", due"), (is_traced, ". This item is needed")):
+    for where, words in ((serves & is_firm & ~is_traced, ", due"), (is_traced, ". This item is needed")):
         reasons.say(where & (first_due == last_due), words + " {}.", first)
         reasons.say(where & (first_due < last_due), words + " {} to {}.", first, last)
-    reasons.say(serves & (first_due < lines.day), " Some of that demand has to wait for it.")
-    _say_rest(reasons, coverage)
+    reasons.say(serves & is_firm & (first_due < lines.day), " Some of that demand has to wait for it.")
+    _say_rest(reasons, coverage, is_firm, "the buffer" if site.uncertain else "safety stock")
     is_set = say_quantity(reasons, problem, dated)
     period = problem.market.calendar.period
     is_early = serves & (period[first_due] > period[lines.day]) & (coverage.safety <= TOLERANCE)
@@ -43,12 +47,12 @@ def explain(site: ReplenishmentSite, rows: pd.DataFrame, schedule: pd.DataFrame)
     return reasons
 
 
-def _say_traced(reasons: Reasons, coverage: Coverage, site: ReplenishmentSite) -> Bools:
-    """Returns the lines that go into something that is made."""
+def _say_traced(reasons: Reasons, coverage: Coverage, site: ReplenishmentSite, chosen: Bools) -> Bools:
+    """Returns the chosen lines that go into something that is made."""
     bom, count = site.flows.bom, reasons.count
     if bom is None:
         return np.zeros(count, bool)
-    line, need, quantity = coverage.parts(np.arange(count))
+    line, need, quantity = coverage.parts(np.flatnonzero(chosen))
     node = coverage.node[need]
     is_traced = np.bincount(line[node >= bom.pegging.given_count], minlength=count) > 0
     reasons.say(is_traced, "Covers")
@@ -68,9 +72,10 @@ def _say_cover(reasons: Reasons, coverage: Coverage, serves: Bools) -> None:
     say_each(reasons, coverage.needs, named, Shown(number, lambda row: references[row] or "other demand"))
 
 
-def _say_rest(reasons: Reasons, coverage: Coverage) -> None:
-    serves, refills, spares = coverage.cover.rows > 0, coverage.safety > TOLERANCE, coverage.spare > TOLERANCE
-    reasons.say(refills & serves, " Adds {} to safety stock.", quantities(coverage.safety))
-    reasons.say(refills & ~serves, "Adds {} to safety stock.", quantities(coverage.safety))
-    reasons.say(~refills & ~serves, "Covers no demand inside the horizon.")
-    reasons.say(spares & (refills | serves), " Leaves {} over at the horizon's end.", quantities(coverage.spare))
+def _say_rest(reasons: Reasons, coverage: Coverage, chosen: Bools, reserve: str) -> None:
+    serves, refills = chosen & (coverage.cover.rows > 0), chosen & (coverage.safety > TOLERANCE)
+    reasons.say(refills & serves, f" Adds {{}} to {reserve}.", quantities(coverage.safety))
+    reasons.say(refills & ~serves, f"Adds {{}} to {reserve}.", quantities(coverage.safety))
+    reasons.say(chosen & ~refills & ~serves, "Covers no demand inside the horizon.")
+    is_left = (coverage.spare > TOLERANCE) & (refills | serves)
+    reasons.say(is_left, " Leaves {} over at the horizon's end.", quantities(coverage.spare))

@@ -119,7 +119,7 @@ def _is_priced(stocks: Stocks, item: int) -> bool:
 
 @kernel
 def _priced_penalties(stocks: Stocks, prices: Prices, item: int) -> Penalties:
-    """The item's curves, after four kinds: the two of service, storage, and the floor, which only guides the fitting."""
+    """The item's curves, after four kinds: two of service, storage, and the floor, which only guides the fitting."""
     curves, days = stocks.curves, len(prices.storage)
     knots, weight = curves.held.shape[1], stocks.weight[item] * stocks.may_fall_short
     level, rate = np.zeros((days + 1, 4 + knots)), np.zeros((days + 1, 4 + knots))

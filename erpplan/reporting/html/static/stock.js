@@ -1,8 +1,8 @@
 // Each item's projected stock, with its exceptions and lines.
 
 class Stock {
-  constructor({ days, items, demand, supply, made, expired }) {
-    Object.assign(this, { days, items, flows: { demand, supply, made, expired } });
+  constructor({ days, items, demand, supply, made, expired, forecast }) {
+    Object.assign(this, { days, items, flows: { demand, supply, made, expired, forecast } });
     this.ends = Object.fromEntries(Object.keys(this.flows).map((name) => [name, runningSum(items[name])]));
     this.rowsByItem = grouped(rowsOf(items), (row) => items.item[row]);
   }
@@ -28,7 +28,18 @@ class Stock {
     return sums;
   }
 
+  // Each row is spread over the days until the next.
+  forecastByDay(row) {
+    const [sums, { day, quantity }, end] = [new Array(this.days).fill(0), this.flows.forecast, this.ends.forecast[row]];
+    for (let at = end - this.items.forecast[row]; at < end; at++) {
+      const after = at + 1 < end ? day[at + 1] : this.days;
+      sums.fill(quantity[at] / (after - day[at]), day[at], after);
+    }
+    return sums;
+  }
+
   datasets(row, lines) {
+    const forecast = this.forecastByDay(row);
     const [demand, supply, made, expired, bought] = [
       this.byDay("demand", row),
       this.byDay("supply", row),
@@ -41,7 +52,7 @@ class Stock {
       bought[(plan.lines.delivery_date[line] - plan.asOf) / DAY + wait] += plan.lines.stock_quantity[line];
     let level = this.items.opening[row];
     const stock = demand.map((leaving, day) =>
-      Number((level += supply[day] + made[day] + bought[day] - leaving - expired[day]).toFixed(6)),
+      Number((level += supply[day] + made[day] + bought[day] - leaving - expired[day] - forecast[day]).toFixed(6)),
     );
     const safety = this.items.safety[row];
     const fill = { target: "origin", above: COLOUR.pale, below: `${COLOUR.bad}44` };
@@ -69,6 +80,7 @@ class Stock {
       bars("Made", made, COLOUR.good),
       bars("On order", supply, COLOUR.other),
       bars("Demand", demand, COLOUR.grey, -1),
+      bars("Forecast", forecast, COLOUR.pale, -1),
       bars("Expired", expired, COLOUR.bad, -1),
     ].filter(Boolean);
   }
