@@ -2,13 +2,13 @@
 
 import re
 from dataclasses import dataclass, field
-from urllib.parse import quote, unquote, urlsplit
+from urllib.parse import parse_qsl, quote, unquote, urlsplit
 
 from erpplan import InputError, Location
 
-_FORM = "tryton+https://USER:PASSWORD@HOST/DATABASE[?send=approved|all&book=URL]"
+_FORM = "tryton+https://USER:PASSWORD@HOST/DATABASE[?history=DAYS&send=approved|all&book=URL]"
 # The book's URL is taken as it stands, with any query of its own.
-_OPTIONS = re.compile(r"(?:send=(approved|all)(?:&|$))?(?:book=(.*?)(?:&send=([^&]*))?)?")
+_OPTIONS = re.compile(r"((?:(?:send|history)=[^&]*(?:&|$))*)(?:book=(.*?)((?:&(?:send|history)=[^&]*)*))?")
 
 
 @dataclass(frozen=True)
@@ -21,6 +21,8 @@ class TrytonUrl:
     password: str = field(repr=False)
     send: str
     book: str = field(repr=False)
+    history_days: int | None
+    """How far back finished moves are read; None if the URL does not say."""
 
 
 def parse_address(location: Location) -> TrytonUrl:
@@ -33,7 +35,10 @@ def parse_address(location: Location) -> TrytonUrl:
     options = _OPTIONS.fullmatch(url.query)
     if not (url.hostname and url.username and url.password and url.path.strip("/") and options):
         raise InputError(f"{location} is not of the form {_FORM}")
-    send = options[1] or options[3] or "approved"
+    given = dict(parse_qsl(f"{options[3] or ''}&{options[1]}"))
+    send, history = given.get("send", "approved"), given.get("history")
+    if history is not None and not re.fullmatch(r"[0-9]{1,5}", history):
+        raise InputError(f"history must be a number of days, such as 1095, or 0 for none, not {history!r}")
     if send not in ("approved", "all"):
         raise InputError(f"send must be approved or all, not {send!r}")
     return TrytonUrl(
@@ -45,4 +50,5 @@ def parse_address(location: Location) -> TrytonUrl:
         password=unquote(url.password),
         send=send,
         book=options[2] or "",
+        history_days=None if history is None else int(history),
     )

@@ -6,6 +6,7 @@ import pandas as pd
 
 from erpplan import AccessError
 from erpplan_tryton.flows import FlowReader, Flows
+from erpplan_tryton.history import history_hint
 from erpplan_tryton.master_data import MasterData
 from erpplan_tryton.notes import Note, with_warnings
 from erpplan_tryton.session import Session, batches
@@ -41,6 +42,8 @@ def read_inventory(session: Session, master: MasterData, sources: list[Source]) 
                     supply.append((*row, flow.seller and suppliers.get((product, flow.seller))))
                 else:
                     demand.append(row)
+    if session.address.history_days is None:
+        demand_notes += history_hint(session, master)
     return {
         "items": pd.DataFrame(items, columns=["item", "site", "name", "unit", "safety_stock", "shelf_life_days"]),
         "stock": pd.DataFrame(stock, columns=["item", "site", "quantity", "expires"]),

@@ -27,6 +27,8 @@ class MasterData:
     """By location, for the locations that lie in one."""
     inputs: dict[int, int]
     """By warehouse, the location that receives its purchases."""
+    customers: frozenset[int]
+    """The locations that stand for them."""
 
     def item(self, product: int) -> str:
         return code_of(self.products[product])
@@ -62,6 +64,7 @@ def read_master_data(session: Session) -> MasterData:
         roots=roots,
         warehouses={location: roots[root] for location, root in within.items() if root in roots},
         inputs={warehouse["id"]: warehouse["input_location"] for warehouse in warehouses},
+        customers=frozenset(location for location, place in locations.items() if place["type"] == "customer"),
     )
 
 

@@ -48,14 +48,14 @@ class Session:
     def __init__(self, location: Location) -> None:
         self.location = location
         self.context: Record = {}
-        self._address = parse_address(location)
+        self.address = parse_address(location)
         self._headers = {"Content-Type": "application/json", "Accept-Encoding": "gzip"}
         self._modules: set[str] | None = None
         self._path, self._page = "", BATCH
 
     def log_in(self) -> None:
-        user = self._address.user
-        uid, token, *_ = self._first_call("common.db.login", [user, {"password": self._address.password}])
+        user = self.address.user
+        uid, token, *_ = self._first_call("common.db.login", [user, {"password": self.address.password}])
         self._headers["Authorization"] = f"Session {b64encode(f'{user}:{uid}:{token}'.encode()).decode()}"
         self.context = self.call("model.res.user.get_preferences", True)
 
@@ -110,7 +110,7 @@ class Session:
         """Finds where the server listens: Tryton 8 at /DATABASE/rpc/, and 7 at /DATABASE/."""
         refusals = []
         for suffix in ("rpc/", ""):
-            self._path = self._address.path + suffix
+            self._path = self.address.path + suffix
             try:
                 return self._post(method, parameters)
             except RefusedError as error:
@@ -143,9 +143,9 @@ class Session:
 
     def _exchange(self, request: bytes) -> tuple[int, bytes]:
         """http.client follows no redirect and repeats no request, so the session goes nowhere else, and once."""
-        connect = HTTPSConnection if self._address.secure else HTTPConnection
+        connect = HTTPSConnection if self.address.secure else HTTPConnection
         timeout = self.location.timeout or _DEFAULT_TIMEOUT
-        with closing(connect(self._address.host, self._address.port, timeout=timeout)) as connection:
+        with closing(connect(self.address.host, self.address.port, timeout=timeout)) as connection:
             try:
                 connection.connect()
             except OSError as error:

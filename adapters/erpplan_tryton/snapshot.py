@@ -7,6 +7,7 @@ import pandas as pd
 
 from erpplan import Fault, InputError
 from erpplan.tables import TableRequest
+from erpplan_tryton.history import read_history
 from erpplan_tryton.inventory import read_inventory
 from erpplan_tryton.master_data import read_master_data
 from erpplan_tryton.session import Session
@@ -30,9 +31,17 @@ class TrytonSnapshot:
         if queried := [request.table for request in requests if request.query]:
             raise InputError(Fault("Tryton runs no SQL query; use `columns` and `constants`", name) for name in queried)
         for name in (request.source for request in requests):
-            if name in _READERS and name not in self._frames:
-                self._frames |= _READERS[name](self._session, self._master, self._sources)
+            self._read(name)
         return {request.table: self._frames[request.source] for request in requests if request.source in self._frames}
+
+    def _read(self, name: str) -> None:
+        if name in self._frames:
+            return
+        if name in _READERS:
+            self._frames |= _READERS[name](self._session, self._master, self._sources)
+        elif name == "history" and (days := self._session.address.history_days):
+            self._read("items")
+            self._frames[name] = read_history(self._session, self._master, days, self._frames["items"])
 
     @cached_property
     def _sources(self) -> list[Source]:

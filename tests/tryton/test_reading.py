@@ -6,7 +6,7 @@ import pytest
 
 from erpplan.tables.sites import at_each
 from erpplan_tryton import inventory
-from tests.support.tryton.company import PRODUCTS, WEEKS, rows, warned
+from tests.support.tryton.company import PRODUCTS, WEEKS, read_tables, rows, warned
 
 pytestmark = pytest.mark.erp
 
@@ -189,3 +189,35 @@ def test_lots_expire_on_the_days_of_trytons_forecast(erp):
     erp.do([erp.create("stock.move", **erp.move("PAINT", 67, store, lost))])
     left = rows(erp.tables()["stock"].dropna(subset="expires"), "quantity", "expires")
     assert [(quantity, expires.date()) for quantity, expires in left] == [(1, erp.day(1)), (5, erp.day(2))]
+
+
+@pytest.mark.on_both
+def test_finished_moves_are_history_once_the_url_asks_for_it(erp):
+    store, out, customer = (erp.place(code) for code in ("STO", "OUT", "CUS"))
+    production, lost = (erp.id("stock.location", type=kind) for kind in ("production", "lost_found"))
+    shop, shelf = erp.add_warehouse("SHOP")
+    erp.write("stock.location", shop, production_location=production)
+    moves = [
+        (-40, 1, out, customer),
+        (-9, 30, store, out),
+        (-9, 10, out, customer),
+        (-9, 20, out, customer),
+        (-5, 4, customer, erp.place("IN")),
+        (-4, 7, store, production),
+        (-3, 50, store, shelf),
+        (-2, 6, shelf, customer),
+        (-1, 9, store, lost),
+    ]
+    made = []
+    for days, quantity, *ends in moves:
+        price = erp.priced() if customer in ends else {}
+        made.append(erp.move("SEAL", quantity, *ends, effective_date=erp.day(days), **price))
+    erp.do(erp.call("stock.move.create", made))
+    unasked, declined, tables = (read_tables(erp.url + query) for query in ("", "?history=0", "?history=30"))
+    assert "history" not in {*unasked.given, *declined.given}
+    assert (warned(unasked, "history=1095"), warned(declined, "history")) == (True, False)
+    found = [
+        (site, (day.date() - erp.today).days, size)
+        for site, day, size in rows(tables["history"], "site", "date", "quantity")
+    ]
+    assert found == [("SHOP", -2, 6), ("WH", -9, 30), ("WH", -5, -4), ("WH", -4, 7)]

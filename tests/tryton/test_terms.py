@@ -30,18 +30,26 @@ def test_a_multiple_suits_both_the_supplier_and_the_unit(first, second, both):
     assert common_multiple(Decimal(first), Decimal(second)) == Decimal(both)
 
 
-@pytest.mark.parametrize("query", ["send=all&book={}", "book={}&send=all"])
+@pytest.mark.parametrize("query", ["history=90&send=all&book={}", "book={}&send=all&history=90"])
 def test_the_book_is_taken_as_it_stands(query):
     book = "postgresql://me:p%40ss@db/erp?sslmode=require&application_name=x"
     location = Location("tryton+https://me:a%2Fb@erp:8000/under/live?" + query.format(book), timeout=3)
     address = parse_address(location)
     assert (address.password, address.path, address.send) == ("a/b", "/under/live/", "all")
+    assert address.history_days == 90
     assert book_location(location) == Location(book, timeout=3)
 
 
 @pytest.mark.parametrize(
     "rest",
-    ["me:hidden@erp", "me:hidden/x@erp/db", "erp/db", "me:hidden@erp/db?bok=x", "me:hidden@erp/db?book=x&send=al"],
+    [
+        "me:hidden@erp",
+        "me:hidden/x@erp/db",
+        "erp/db",
+        "me:hidden@erp/db?bok=x",
+        "me:hidden@erp/db?book=x&send=al",
+        "me:hidden@erp/db?history=3y",
+    ],
 )
 def test_a_malformed_address_is_refused_without_its_password(rest):
     with pytest.raises(InputError) as caught:
