@@ -7,9 +7,16 @@ from erpplan.tables.plan_rows import NO_DATE
 
 SUMMARY_KEY = "input_values"
 """Where a job's run keeps them in its summary."""
-_FALLS_DUE = {"demand": "due_date", "open_orders": "due_date", "stock": "expires", "offers": "valid_to", "history": ""}
+_DATES = {
+    "demand": "due_date",
+    "open_orders": "due_date",
+    "stock": "expires",
+    "offers": "valid_to",
+    "forecast": "valid_to",
+    "history": "date",
+}
 _SINGLE_DAYS = 31
-"""Later dates are kept by their month's first day, so that the record stays small."""
+"""Later dates, and those that far from both ends of a history, are kept by month, so that the record stays small."""
 MADE = "made"
 """Beside the tables: the stock and the work orders of made items, into which components have gone."""
 _DEEPEST_BILL = 30
@@ -36,25 +43,34 @@ def input_values(tables: Tables) -> Values:
         worth = held["quantity"].clip(lower=0) * held["item"].map(made).fillna(0)
         by_site = worth.groupby(held["site"].to_numpy()).sum()
         values[MADE] = {str(site): {NO_DATE: [0, round(total, 6)]} for site, total in by_site.items()}
-    for table, column in _FALLS_DUE.items():
+    for table, column in _DATES.items():
         if not tables.has_rows(table):
             continue
         rows = tables[table]
         if table == "offers":
             rows = rows.assign(site="", quantity=1 / rows.groupby("item")["item"].transform("size"))
-        due = (
-            rows[column].mask(rows[column] < today, today)
-            if column
-            else pd.Series(pd.NaT, rows.index, "datetime64[us]")
-        )
-        month = pd.Series(due.to_numpy().astype("datetime64[M]").astype("datetime64[us]"), rows.index)
-        last_single = today + pd.Timedelta(days=_SINGLE_DAYS)
-        due = due.where(due <= last_single, month.mask(month < last_single, last_single)).fillna(pd.Timestamp(NO_DATE))
+        places, days = pd.factorize(rows[column], use_na_sentinel=False)
+        kept = _past_days(pd.Series(days)) if table == "history" else _due_days(pd.Series(days), today)
+        due = kept.fillna(pd.Timestamp(NO_DATE)).take(places).set_axis(rows.index)
         value = rows["quantity"].clip(lower=0) * rows["item"].map(lowest).fillna(usual)
         sums = value.groupby([rows["site"], due]).agg(["size", "sum"])
         for (site, day), count, total in zip(sums.index.tolist(), sums["size"], sums["sum"], strict=True):
             values.setdefault(table, {}).setdefault(site, {})[day.date().isoformat()] = [count, round(total, 6)]
     return values
+
+
+def _due_days(days: pd.Series, today: pd.Timestamp) -> pd.Series:
+    return _by_month_after(days.mask(days < today, today), today)
+
+
+def _past_days(days: pd.Series) -> pd.Series:
+    return days.where(days >= days.max() - pd.Timedelta(days=_SINGLE_DAYS), _by_month_after(days, days.min()))
+
+
+def _by_month_after(days: pd.Series, first: pd.Timestamp) -> pd.Series:
+    month = pd.Series(days.to_numpy().astype("datetime64[M]").astype("datetime64[us]"), days.index)
+    last_single = first + pd.Timedelta(days=_SINGLE_DAYS)
+    return days.where(days <= last_single, month.mask(month < last_single, last_single))
 
 
 def _made_prices(bom: pd.DataFrame, bought: pd.Series, usual: float, today: pd.Timestamp) -> pd.Series:

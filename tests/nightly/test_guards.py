@@ -20,11 +20,11 @@ TABLES = {
 }
 
 
-def check(days_later, guards=None, **tables):
-    before = case_from(frames(**TABLES), Request())
+def check(days_later, guards=None, then=TABLES, **tables):
+    before = case_from(frames(**then), Request())
     summary = {SUMMARY_KEY: input_values(before.tables)}
     run = Run(status="done", started_at=now(), row_counts=before.row_counts, summary=summary)
-    case = case_from(frames(**TABLES | tables), Request(settings={"as_of": day(days_later)}))
+    case = case_from(frames(**then | tables), Request(settings={"as_of": day(days_later)}))
     return check_rows(guards or Guards(), case, None, [run])
 
 
@@ -59,3 +59,26 @@ def test_components_may_go_into_made_items():
     assert not check(1, **plant, stock=f"{STOCK}\nSCREW,50", open_orders=f"{DEMAND}\nPUMP,{day(5)},1").failed_sites
     with pytest.raises(InputError, match="stock: has shrunk in value"):
         check(1, **plant, stock=f"{STOCK}\nSCREW,50")
+
+
+def sales(first, last, items=("MOTOR", "SCREW")):
+    return "item,date,quantity" + "".join(f"\n{item},{day(each)},1" for each in range(first, last) for item in items)
+
+
+@pytest.mark.parametrize(
+    ("history", "loss"),
+    [(sales(0, 0), "to 0 since"), (sales(-99, 1, ["SCREW"]), "shrunk in value"), (sales(-30, 1), "to 62 since")],
+)
+def test_a_history_that_has_lost_much_stops_the_night(history, loss):
+    with pytest.raises(InputError, match=f"history: .*{loss}"):
+        check(1, then=TABLES | {"history": sales(-100, 0)}, history=history)
+
+
+def test_a_history_may_roll_on_and_its_sales_may_empty_the_stock():
+    then, strict = TABLES | {"history": sales(-12, 0)}, Guards(max_shrink=0.1)
+    assert not check(2, strict, then, history=sales(-10, 2), stock=f"{STOCK}\nSCREW,48").failed_sites
+    assert not check(2, strict, then, history=sales(-10, 1) + f"\nSCREW,{day(1)},1").failed_sites
+    with pytest.raises(InputError, match="history: shrunk"):
+        check(2, strict, then, history=sales(-5, 2))
+    with pytest.raises(InputError, match="history: has emptied"):
+        check(1, then=TABLES | {"history": sales(-2, 0)}, history=sales(0, 0))

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
+from datetime import date, timedelta
 
 from erpplan.core.errors import Fault, InputError
 from erpplan.jobs.nightly.config import Guards
@@ -12,7 +13,7 @@ from erpplan.tables.plan_rows import NO_DATE
 
 RUNS_COMPARED = 7
 """Spend falls to nothing on the night after buyers approve a plan, so one night is no measure of it."""
-_VALUED = ("demand", "stock", "offers", "history")
+_VALUED = ("demand", "stock", "offers", "history", "forecast")
 _WAY_OUT = "its plan was not written; if this is right, run once with --force"
 
 
@@ -61,10 +62,10 @@ class _Tonight:
     def _loss(self, table: str, was: int, count: int, then: Values, site: str | None) -> str:
         guards, today = self.guards, self.case.tables.settings.as_of.isoformat()
         rows, value = _sums(then, table, site)
-        due_rows, due_value = _sums(then, table, site, today)
-        if table == "stock":  # what has left with the demand that fell due, or has gone into made items
+        due_rows, due_value = _sums(then, table, site, self._rolled_off(then) if table == "history" else today)
+        if table == "stock":  # what has gone into made items, or has left with the demand that fell due or was sold
             due_value += max(_sums(self.values, MADE, site)[1] - _sums(then, MADE, site)[1], 0)
-            due_value += max(_sums(then, "demand", site, today)[1] - self._overdue(site), 0)
+            due_value += max(_sums(then, "demand", site, today)[1] - self._overdue(site), self._sold(then, site), 0)
             due_rows = max(due_rows, rows * min(due_value / value, 1) if value else rows)
         limit = f"since the last good run, past guards.max_shrink of {guards.max_shrink:.0%}"
         if was >= guards.min_rows and was - due_rows - count > guards.max_shrink * was:
@@ -80,8 +81,29 @@ class _Tonight:
             return f"has shrunk in value from {value:,.2f} to {left:,.2f} {limit}"
         return ""
 
+    def _rolled_off(self, then: Values) -> str:
+        """The last day that a rolling window may have dropped: it loses as many days as it has gained."""
+        before, now = _history_days(then), _history_days(self.values)
+        if not (before and now):
+            return ""
+        return (min(before) + (max(now) - max(before)) - timedelta(1)).isoformat()
+
+    def _sold(self, then: Values, site: str | None) -> float:
+        """The value that history has gained since then, counting from its last day, which may have grown."""
+        if not (before := _history_days(then)):
+            return 0
+        eve = (max(before) - timedelta(1)).isoformat()
+        was, now = (
+            _sums(each, "history", site)[1] - _sums(each, "history", site, eve)[1] for each in (then, self.values)
+        )
+        return now - was
+
     def _overdue(self, site: str | None) -> float:
         return _sums(self.values, "demand", site, self.case.tables.settings.as_of.isoformat())[1]
+
+
+def _history_days(values: Values) -> list[date]:
+    return [date.fromisoformat(day) for own in values.get("history", {}).values() for day in own if day != NO_DATE]
 
 
 def _sums(values: Values, table: str, site: str | None, due_by: str = NO_DATE) -> tuple[float, float]:
