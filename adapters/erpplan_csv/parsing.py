@@ -75,8 +75,11 @@ def _tidy_cells(text: str, delimiter: str) -> tuple[np.ndarray, np.ndarray] | No
         return None
     check_size(len(widths), int(widths.max()))
     # The parser takes the number of columns from its first row.
-    padded = io.BytesIO(delimiter.join("x" * int(widths.max())).encode() + content)
-    frame = pd.read_csv(padded, sep=delimiter, dtype=object, na_filter=False, skip_blank_lines=False, index_col=False)
+    with io.BytesIO(delimiter.join("x" * int(widths.max())).encode() + content) as padded:
+        del content  # a long history would be held once more
+        frame = pd.read_csv(
+            padded, sep=delimiter, dtype=object, na_filter=False, skip_blank_lines=False, index_col=False
+        )
     return frame.to_numpy(), widths
 
 

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from datetime import UTC, date, datetime
 from itertools import count
 
+import numpy as np
 import pandas as pd
 import sqlalchemy as sa
 
@@ -51,7 +52,7 @@ class StoredSnapshot:
             raise InputError([Fault(message, name)])
         # As text, which the host takes digit for digit; it would round a float to 15 of them.
         numbers = [column.name for column in TABLES[name].columns if column.type == "number"]
-        return rows.assign(**{column: rows[column].map(repr, na_action="ignore") for column in numbers})
+        return rows.assign(**{column: _as_text(rows[column]) for column in numbers})
 
     def _dated(self, settings: pd.DataFrame | None) -> pd.DataFrame:
         """A source without `as_of` meant the day on which it was read, and so must a replay."""
@@ -60,6 +61,11 @@ class StoredSnapshot:
         if "as_of" not in dict(rows):
             rows.append(("as_of", self._as_of.isoformat()))
         return pd.DataFrame(rows, columns=["name", "value"])
+
+
+def _as_text(numbers: pd.Series) -> pd.Series:
+    places, distinct = pd.factorize(numbers)
+    return pd.Series(np.array([*map(repr, distinct.tolist()), None], object)[places], numbers.index, object)
 
 
 def connect(address: ModelUrl) -> Database:
@@ -96,7 +102,9 @@ def add_snapshot(database: Database, tables: Tables, name: str | None) -> None:
         frames = {
             INPUTS[table]: rows.assign(row_number=range(1, len(rows) + 1)) for table, rows in tables.given.items()
         }
-        frames[ITEM_IDS] = tables["items"][["item"]].drop_duplicates()
+        # History and stock-outs may name items that are gone.
+        ids = [tables[table][["item"]].drop_duplicates() for table in ("items", "history", "stockouts")]
+        frames[ITEM_IDS] = pd.concat(ids).drop_duplicates()
         sizes = [len(rows) for rows in tables.given.values()]
         frames[CONTENTS] = pd.DataFrame({"table_name": list(tables.given), "row_count": sizes})
         for table in METADATA.sorted_tables:

@@ -60,7 +60,16 @@ def next_batch(result: sa.CursorResult[Any], size: int) -> pd.DataFrame:
     names = list(result.keys())
     with _collector_paused():
         cells = _cells(result.fetchmany(size), len(names))
+    for column in cells.T if len(cells) == size else ():
+        _share_equal_cells(column)
     return pd.DataFrame(cells, columns=names, dtype=object)
+
+
+def _share_equal_cells(column: npt.NDArray[np.object_]) -> None:
+    """A driver makes a new object for every cell, which in a long table takes ten times the memory."""
+    if pd.api.types.infer_dtype(column, skipna=True) in ("string", "date", "integer", "floating", "decimal"):
+        places, distinct = pd.factorize(column)
+        column[places >= 0] = distinct[places[places >= 0]]
 
 
 def _cells(rows: Sequence[Sequence[object]], width: int) -> npt.NDArray[np.object_]:

@@ -14,7 +14,7 @@ from erpplan.core.errors import InputError, writing_to
 from erpplan.core.location import Location
 from erpplan.plugin_api.registry import Adapter, Registry, installed
 from erpplan.plugin_api.sources import read_raw
-from erpplan.problems.choice import PROBLEMS
+from erpplan.problems.choice import PROBLEMS, UNCERTAIN_TABLES
 from erpplan.tables import TABLES, TableRequest
 from erpplan.tables.alignment import aligned
 from erpplan.tables.names import key_of, table_named
@@ -69,6 +69,8 @@ def inspect_source(registry: Registry, location: Location) -> SourceSchema:
             names = [name for name in listed if table_named(_SCHEMA_OR_PREFIX.sub("", name)) == table]
             if found := list(_guesses(adapter, snapshot, table, names if lister else [table])):
                 guesses[table] = min(found, key=_misfit)
+    if "demand" in guesses:  # then a `sales` or `history` of another shape is probably something else
+        guesses = {name: each for name, each in guesses.items() if not (name in UNCERTAIN_TABLES and each.lacking)}
     used = {guess.source for guess in guesses.values()}
     return SourceSchema(
         guesses, sorted(name for name in listed if name not in used and not name.startswith("erpplan_"))
@@ -89,6 +91,7 @@ def _guesses(adapter: Adapter, snapshot: object, table: str, names: list[str]) -
             combined = {ours for ours, theirs in found.items() if theirs in origin.across_names}
             combined |= {"status", "active"} & found.keys() if len(origin.flags) > 1 else set()
             combined |= {"quantity", "done"} & found.keys() if origin.superseded else set()
+            combined |= {"valid_to"} if origin.span else set()
             headers = [str(header) for header in frame.columns if header not in (*origin.flags, *origin.across)]
             yield TableMatch(table, name, headers, {k: v for k, v in found.items() if k not in combined}, combined)
 
@@ -140,7 +143,8 @@ def _missing(found: SourceSchema) -> list[str]:
     """What the problem that fits best still needs."""
     fitting = [reading for reading in PROBLEMS.values() if reading.subject in found.guesses]
     lacking = (
-        [name for name in each.required if name not in found.guesses] for each in fitting or [PROBLEMS["replenishment"]]
+        [name for name in each.needs(found.guesses) if name not in found.guesses]
+        for each in fitting or [PROBLEMS["replenishment"]]
     )
     return min(lacking, key=len)
 

@@ -18,6 +18,7 @@ from erpplan.tables import TABLES, SourceMapping, Tables
 from erpplan.tables.alignment import all_aligned
 from erpplan.tables.case import Case
 from erpplan.tables.cells import as_text
+from erpplan.tables.history import FORECAST_COLUMNS, is_uncertain
 from erpplan.tables.origin import origin_of
 from erpplan.tables.plan_rows import COMMITTED_COLUMNS, empty_rows
 from erpplan.tables.settling import with_returns_netted
@@ -47,7 +48,7 @@ def case_from(raw: Mapping[str, pd.DataFrame], request: Request, solvable: Colle
     tables, site_faults, left_out = validate_case(
         {name: frame for name, frame in raw.items() if name in reading.tables or name not in TABLES},
         request.settings,
-        reading.required,
+        reading.needs([name for name, frame in raw.items() if not frame.empty]),
         request.skip_bad_rows,
         partial(_build, problem),
         by_site=problem == "replenishment",
@@ -59,15 +60,26 @@ def case_from(raw: Mapping[str, pd.DataFrame], request: Request, solvable: Colle
         raise InputError([Fault("the table has no rows, so there is nothing to plan", _essential(problem))])
     unread = [f"table {name}" for name, frame in raw.items() if name not in reading.tables and not frame.empty]
     for table, column in (name.split(".") for name in reading.unread_columns):
-        if tables.has_rows(table) and (tables.given[table][column].dropna() != "").any():
+        if _is_filled(tables, table, column):
             unread.append(f"column {table}.{column}")
     warnings = [f"the {problem} problem does not read the {what}" for what in unread]
+    warnings += _idle_without_history(tables) if problem == "replenishment" else []
     tables = replace(tables, warnings=(*tables.warnings, *warnings))
     counts = {name: len(frame) for name, frame in raw.items()}
     failed = {site: InputError(faults) for site, faults in site_faults.items()}
     case = Case(problem, tables, tuple(site_class(problem).names(tables)), _references(raw), counts, failed)
     case = replace(case, left_out=left_out, report_rows=_report_rows(raw, reading.tables))
     return _with_sites(case, request.sites) if request.sites is not None else case
+
+
+def _is_filled(tables: Tables, table: str, column: str) -> bool:
+    return tables.has_rows(table) and bool((tables.given[table][column].dropna() != "").any())
+
+
+def _idle_without_history(tables: Tables) -> list[str]:
+    idle = [] if is_uncertain(tables) else [f"items.{c}" for c in FORECAST_COLUMNS if _is_filled(tables, "items", c)]
+    idle += ["stockouts"] if tables.has_rows("stockouts") and not tables.has_rows("history") else []
+    return [f"without a history, the plan makes no use of {', '.join(idle)}"] if idle else []
 
 
 def _for_problem(problem: str, tables: Tables) -> Tables:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from erpplan.core.errors import Fault, InputError
 from erpplan.core.location import Location
+from erpplan.plugin_api.lookalikes import Lookalikes
 from erpplan.plugin_api.registry import Adapter, Registry
 from erpplan.plugin_api.unread_sources import source_names, under_source_names, unread_notes
 from erpplan.problems.choice import EMPTY_SOURCE
@@ -29,7 +30,8 @@ def read_source(
         notes = list(unread_notes(names, requests, {name: origin_of(frame) for name, frame in raw.items()}, mapping))
     if notes and not raw and not mapping.tables:
         raise InputError(f"{EMPTY_SOURCE}; {'; '.join(notes)}")
-    return with_notes(mapping.apply(raw, settings), notes)
+    frames, others = Lookalikes(requests, mapping).sorted_out(raw, mapping.apply(raw, settings))
+    return with_notes(frames, [*notes, *others])
 
 
 def read_given(frames: Mapping[str, pd.DataFrame], mapping: SourceMapping) -> dict[str, pd.DataFrame]:
@@ -48,7 +50,8 @@ def read_given(frames: Mapping[str, pd.DataFrame], mapping: SourceMapping) -> di
     ]:
         raise InputError(faults)
     notes = unread_notes(list(frames), requests, dict.fromkeys(raw, Origin()), mapping, is_database=False)
-    return with_notes(mapping.apply(raw, mapping.settings), list(notes))
+    mapped, others = Lookalikes(requests, mapping).sorted_out(raw, mapping.apply(raw, mapping.settings))
+    return with_notes(mapped, [*notes, *others])
 
 
 def requests_for(adapter: Adapter, snapshot: object, mapping: SourceMapping) -> tuple[list[str], list[TableRequest]]:

@@ -8,6 +8,8 @@ import pandas as pd
 from erpplan.core.errors import InputError
 
 EMPTY_SOURCE = "the source is empty: it holds no rows in any of erpplan's tables"
+UNCERTAIN_TABLES = ("history", "stockouts", "forecast")
+IN_PLACE_OF_DEMAND = frozenset(("history", "forecast"))
 
 
 @dataclass(frozen=True)
@@ -20,12 +22,16 @@ class ProblemTables:
     tables: tuple[str, ...]
     unread_columns: tuple[str, ...] = ()
 
+    def needs(self, filled: Collection[str]) -> tuple[str, ...]:
+        """The tables that must be there, beside those that have rows."""
+        return tuple(name for name in self.required if name != "demand" or IN_PLACE_OF_DEMAND.isdisjoint(filled))
+
 
 _ALWAYS = ("settings", "items", "suppliers", "rates", "holidays", "units")
 _TERMS = ("offers", "rebates", "limits", "resource_usage")
 _SHOP = ("stock", "open_orders", "operations", "precedences", "consumes", "produces")
-_UNCERTAIN = ("history", "stockouts", "forecast")
-_STOCKING = ("items.safety_stock", "items.volume", "items.priority", "items.make_days")
+_SERVICE = ("items.service_level", "items.shortage_cost", "items.group", "items.reorder_point", "items.order_up_to")
+_STOCKING = ("items.safety_stock", "items.volume", "items.priority", "items.make_days", *_SERVICE)
 _SHELF_LIFE = ("items.shelf_life_days", "stock.expires")
 _ORDER_VALUES = ("suppliers.min_order_value", "suppliers.free_from")
 _CALENDARS = ("suppliers.delivery_days", "suppliers.order_days", "holidays.until", "holidays.supplier")
@@ -34,7 +40,7 @@ PROBLEMS: Mapping[str, ProblemTables] = {
     "replenishment": ProblemTables(
         "demand",
         ("items", "suppliers", "offers", "demand"),
-        (*_ALWAYS, *_TERMS, *_UNCERTAIN, "stock", "demand", "open_orders", "storage", "holding_costs", "bom"),
+        (*_ALWAYS, *_TERMS, *UNCERTAIN_TABLES, "stock", "demand", "open_orders", "storage", "holding_costs", "bom"),
     ),
     "budget": ProblemTables(
         "requisitions",
@@ -70,8 +76,8 @@ def problems_in(raw: Mapping[str, pd.DataFrame]) -> list[str]:
         posed.remove("bids")
     elif "bids" in posed and "offers" not in filled:
         posed.remove("production")
-    if posed:
-        return posed
+    if posed or filled & IN_PLACE_OF_DEMAND:
+        return posed or ["replenishment"]
     return ["budget" if "funds" in filled else "bids" if "bids" in filled else "replenishment"]
 
 

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from datetime import UTC, date
 from itertools import pairwise
@@ -14,18 +13,12 @@ from erpplan.tables.cells import Cells, as_text
 from erpplan.tables.date_text import MONTHS, DateContext, read_dates
 from erpplan.tables.names import column_keys, key_of, keys_of, plain
 from erpplan.tables.origin import COLUMN_STRIDE, marked, origin_of
+from erpplan.tables.periods import days_of
 
 _NOTHING = ("", "-", "\u2013", "\u2014")
 _ZERO = re.compile(r"0*[.,]?0*")
 _SUMS = keys_of("total, totals, grand total, sum, summe, gesamt, gesamtergebnis, total général, total general")
-_WEEK = r"(?:w|wk|cw|kw|s|week|woche|sem|semaine|semana)\W*(?P<week>\d\d?)"
-_YEAR = r"(?P<year>20\d\d)"
-_PERIODS = (
-    re.compile(rf"{_YEAR}\W*{_WEEK}"),
-    re.compile(rf"{_WEEK}\W+{_YEAR}"),
-    re.compile(rf"{_YEAR}[ ./_-]m?(?P<month>\d\d?)"),
-    re.compile(rf"(?:m )?(?P<month>\d\d?|[^\W\d]+)[ ./_-]+(?:de )?{_YEAR}"),
-)
+_OF_QUANTITY = re.compile(r"^(?:qty|quantity|menge|demand|sales|forecast)[\s_]*")
 _SHORT_MONTH = re.compile(r"([^\W\d]+)\.?[ '-]+(\d\d)")
 _FROM = r"(?:>=|≥|@|from|ab|a partir de|des|desde|min\.?|qty|x)"
 _BREAK = re.compile(
@@ -66,18 +59,26 @@ def _filled(frame: pd.DataFrame, headers: Sequence[str], *, zero_is_empty: bool 
     return filled
 
 
-def with_dates_down(frame: pd.DataFrame, spare: Sequence[str], quantity: str | None) -> pd.DataFrame | None:
-    """None unless some of the `spare` headers are dates. A week or a month is due on its first day."""
-    dates = _dates(spare)
+def with_dates_down(
+    frame: pd.DataFrame, spare: Sequence[str], quantity: str | None, column: str
+) -> pd.DataFrame | None:
+    """None unless some of the `spare` headers are dates, which go into `column`.
+
+    A week or a month is due on its first day. A forecast keeps its periods, and its zeros, which overrule history.
+    """
+    dates, is_forecast = _dates(spare), column == "valid_from"
     if len(dates) < (2 if quantity else 1):
         return None
+    if not is_forecast:
+        dates = {header: (days_of(text) or (text,))[0] for header, text in dates.items()}
     sums = [header for header in spare if key_of(header) in _SUMS]
     rest = frame.drop(columns=sums).rename(columns={quantity: f"{quantity} beside the dates"} if quantity else {})
-    return unpivoted(rest, dates, "due_date", "quantity", _filled(frame, list(dates), zero_is_empty=True))
+    return unpivoted(rest, dates, column, "quantity", _filled(frame, list(dates), zero_is_empty=not is_forecast))
 
 
 def _dates(headers: Sequence[str]) -> dict[str, str]:
-    texts = {h: re.sub(r"^(?:qty|quantity|menge|demand)[\s_]*", "", h.lower()) for h in headers if re.search(r"\d", h)}
+    """The text of each header that is a day, a week or a month."""
+    texts = {header: _OF_QUANTITY.sub("", header.lower()) for header in headers if re.search(r"\d", header)}
     texts = {header: text.replace("_", "-") for header, text in texts.items()}
     readings = read_dates(list(texts.values()), np.ones(len(texts), np.int64), DateContext(UTC, date.today()), "")
     is_day = readings.readable("dmy") | readings.readable("mdy")
@@ -86,18 +87,7 @@ def _dates(headers: Sequence[str]) -> dict[str, str]:
     months = [(MONTHS[found[1]], int(found[2])) for found in short.values()]
     if len(months) > 1 and all(b == (a[0] % 12 + 1, a[1] + a[0] // 12) for a, b in pairwise(months)):
         texts |= {header: f"{found[1]} 20{found[2]}" for header, found in short.items()}
-    dates = {h: text if day else _first_day(text) for (h, text), day in zip(texts.items(), is_day, strict=True)}
-    return {header: text for header, text in dates.items() if text}
-
-
-def _first_day(period: str) -> str:
-    for pattern in _PERIODS:
-        if found := pattern.fullmatch(period):
-            with suppress(ValueError):
-                if "week" in found.groupdict():
-                    return date.fromisocalendar(int(found["year"]), int(found["week"]), 1).isoformat()
-                return date(int(found["year"]), MONTHS.get(found["month"]) or int(found["month"]), 1).isoformat()
-    return ""
+    return {header: text for (header, text), day in zip(texts.items(), is_day, strict=True) if day or days_of(text)}
 
 
 def with_breaks_down(frame: pd.DataFrame, spare: Sequence[str], found: Mapping[str, str]) -> pd.DataFrame | None:

@@ -15,6 +15,7 @@ from erpplan.tables.matching import ACTIVE, WORDS, Choices, Match, match_columns
 from erpplan.tables.measures import Measure
 from erpplan.tables.names import Rank, column_keys, is_ignored, key_of, keys_of, listed, split_remark
 from erpplan.tables.origin import Origin, Unreadable, marked, numbered, origin_of
+from erpplan.tables.periods import PERIOD_STARTS, read_periods
 from erpplan.tables.schema import Table
 from erpplan.tables.statuses import COUNTS, UNKNOWN, meaning_of
 from erpplan.tables.synonyms import NEAR_MISSES
@@ -24,6 +25,7 @@ from erpplan.tables.yes_no import TICKS, flag_text
 _SITE_WORDS = ("site", "siteid", "sitecode", "siteno", "sitenumber", "sitenr")
 _PLANT_WORDS = ("plant", "plantid", "plantcode")
 _NOTHING = r"[0.,]*|NULL|null|\\N"
+_DATES_ACROSS = {"demand": "due_date", "open_orders": "due_date", **PERIOD_STARTS}
 _MOST_HINTS = 100  # finding one takes a millisecond
 _IN_A_MAPPING = "in a mapping that sets other_tables = true"
 Frames = Mapping[str, pd.DataFrame]
@@ -91,9 +93,9 @@ def laid_out(table: Table, frame: pd.DataFrame, choices: Choices) -> tuple[pd.Da
     given, long = {*match.found, *choices.computed}, None
     spare = [h for h in frame.columns if h not in match.found.values() and key_of(h) not in choices.used]
     spare = [] if origin_of(frame).across else [header for header in spare if not is_ignored(header, choices.ignore)]
-    if table.name in ("demand", "open_orders") and not {"due_date", "confirmed_date"} & given:
+    if (dated := _DATES_ACROSS.get(table.name)) and not {dated, "confirmed_date"} & given:
         if "quantity" not in {*choices.renamed, *choices.computed}:
-            long = with_dates_down(frame, spare, match.found.get("quantity"))
+            long = with_dates_down(frame, spare, match.found.get("quantity"), dated)
     elif table.name == "offers" and "unit_price" not in choices.computed:
         long = with_breaks_down(frame, spare, match.found)
     return (frame, match) if long is None else (long, _matched(table, long, choices))
@@ -122,6 +124,7 @@ def named_columns(
         due = columns.get("due_date", confirmed).astype(object)
         columns["due_date"] = due.where(as_text(due) != "", confirmed)
         headers.setdefault("due_date", headers["confirmed_date"])
+    span = "" if "valid_to" in choices.computed else read_periods(table.name, columns, headers, origin.across)
     read = {*headers.values(), *match.flags, *match.superseded}
     rest = [h for h in frame.columns if h not in read and key_of(h) not in {*choices.used, *choices.filtered}]
     filled = [header for header in rest if is_filled(frame[header])]
@@ -138,6 +141,7 @@ def named_columns(
         measures={name: each for name, each in match.measures.items() if name in columns and each != Measure()},
         signs={name: origin.signs[header] for name, header in headers.items() if header in origin.signs},
         flags=tuple(match.flags),
+        span=span,
         superseded=match.superseded,
         spare=tuple(spare),
         unread={header: hints.get(header, "") for header in filled},
@@ -260,7 +264,9 @@ def _per_cents(table: Table, columns: dict[str, pd.Series], match: Match) -> Ite
             continue
         cells = as_text(columns[name])
         is_bare = ~cells.str.contains("%") & ~cells.str.fullmatch(_NOTHING)
-        if name != "rate" and cells[is_bare].str.match(r"0*[1-9]").any():
+        if name == "service_level":  # none is as low as 1%, so each cell speaks for itself
+            columns[name] = cells.mask(is_bare & cells.str.match(r"0*(?:[2-9]|1\d)"), cells.map(_as_per_cent))
+        elif name != "rate" and cells[is_bare].str.match(r"0*[1-9]").any():
             columns[name] = cells.where(~is_bare, cells.map(_as_per_cent))
         elif is_bare.any():
             message = (

@@ -97,6 +97,19 @@ def distinct_of(cells: pd.Series) -> set[Any]:
     return set(np.asarray(cells.array, object).tolist())
 
 
+def distinct_rows(frame: pd.DataFrame) -> tuple[Ints, list[tuple[str, ...]]]:
+    """Of text columns: each row's place among the distinct rows, and those, without making a tuple for every row."""
+    columns = [np.asarray(cells.array, object) for _, cells in frame.items()]
+    places = np.zeros(len(frame), np.int64)
+    for cells in columns:
+        codes, distinct = pd.factorize(cells)
+        if len(distinct) > 1:
+            places = pd.factorize(places * len(distinct) + codes)[0]
+    rows = np.zeros(places.max(initial=-1) + 1, np.int64)
+    rows[places] = np.arange(len(places))
+    return places, list(zip(*(cells[rows].tolist() for cells in columns), strict=True))
+
+
 def is_filled(raw: pd.Series) -> bool:
     return bool(len(raw) and as_cell_text(raw.iloc[0]).strip(BLANKS)) or any(Cells.of(raw).texts)
 

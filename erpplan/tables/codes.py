@@ -46,15 +46,21 @@ def mended_references(cells: pd.Series, known: pd.Series, *, any_case: bool = Fa
     """
     ids, bare = known.drop_duplicates(), (lambda ids: ids.map(plain)) if any_case else _bare
     ids = ids.set_axis(pd.Index(bare(ids)))
-    return bare(cells).map(ids[~ids.index.duplicated(keep=False)]).astype("str").fillna(cells)
+    places, found = pd.factorize(cells)
+    distinct = pd.Series(found, name=cells.name)
+    mended = bare(distinct).map(ids[~ids.index.duplicated(keep=False)]).astype("str").fillna(distinct)
+    return mended.take(places).set_axis(cells.index)
 
 
 def _bare(ids: pd.Series) -> pd.Series:
     return ids.str.normalize("NFC").str.replace(_ZEROS, r"\1", regex=True)
 
 
-def resolve_references(frames: Mapping[str, pd.DataFrame], findings: Findings) -> None:
-    """Reject unknown ids, after mending in `frames` those that a spreadsheet gave a `.0`."""
+def resolve_references(frames: Mapping[str, pd.DataFrame], findings: Findings, *, copying: bool) -> None:
+    """Reject unknown ids, after mending in `frames` those that a spreadsheet gave a `.0`.
+
+    History may name old items, and so may stock-outs with it. A copy does not see all of the history at once.
+    """
     # A missing table or id column is a fault of its own; one more for each row here would bury it.
     whole = {(fault.table, fault.column) for fault in findings.faults if findings.is_whole(fault)}
     unread = {name for name, table in TABLES.items() for column in (None, *table.key[:1]) if (name, column) in whole}
@@ -71,8 +77,13 @@ def resolve_references(frames: Mapping[str, pd.DataFrame], findings: Findings) -
             any_case = any(origin.ids_ignore_case for origin in origins)
             if len(unknown) and (any_case or any(origin.file for origin in origins)):
                 mended = mended_references(unknown, known, any_case=any_case)
-                frame.loc[mended.index, column.name] = mended
-                unknown = _unknown(mended, known)
+                if len(changed := mended[mended != unknown]):
+                    frame.loc[changed.index, column.name] = changed
+                    unknown = _unknown(mended, known)
+            if name == "history" or (name == "stockouts" and copying):
+                continue
+            if name == "stockouts" and len(unknown) and "history" in frames:
+                unknown = _unknown(unknown, frames["history"]["item"])
             if (name, target) == ("open_orders", "suppliers") and _holds_names(frame[column.name], unknown, findings):
                 frame[column.name] = pd.Series("", frame.index, dtype="str")
                 findings.warnings.append(f"{name}: the supplier is not read, since none there is an id in {target}")

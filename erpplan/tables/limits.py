@@ -8,10 +8,10 @@ class InputLimits:
     file_bytes: int = 1_000_000_000
     unpacked_bytes: int = 2_000_000_000
     """Of a workbook, which is a zip archive."""
-    rows: int = 10_000_000
+    rows: int = 30_000_000
     columns: int = 16_384
     """As many as a sheet has."""
-    cells: int = 100_000_000
+    cells: int = 200_000_000
     """Of one file: rows times columns, empty ones included."""
     sheet_cells: int = 40_000_000
     cell_characters: int = 32_767

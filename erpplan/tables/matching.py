@@ -33,7 +33,7 @@ EXTRA_COLUMNS: Mapping[str, tuple[Column, ...]] = {
     ),
 }
 """Columns of exports that are worked into ours, or checked against them."""
-_ANY_WILL_DO = ("name", "reference")
+_ANY_WILL_DO = ("name", "reference", "group")
 """Of several headers for one of these, any will do."""
 _DATE_FORMAT = re.compile(r"[dmyjta]{1,4}([./-])[dmyjta]{1,3}\1[dmyjta]{1,4}", re.IGNORECASE)
 _LINE_NUMBER = re.compile(r"[0-9]{1,5}0|\W*")
@@ -266,7 +266,7 @@ def _holds_only_pieces(cells: pd.Series) -> bool:
 
 def _is_line_number(table: Table, frame: pd.DataFrame, header: str, headers: list[str]) -> bool:
     """SAP calls a document's line 10, 20 or 30 its `Item`, and ours a `Material`."""
-    if header.lower() != "item" or table.name not in ("demand", "open_orders", "bom") or header == "item":
+    if header.lower() != "item" or table.name not in ("demand", "open_orders", "history", "bom") or header == "item":
         return False
     has_material = any(key_of(other) in ("material", "materialnumber") for other in headers)
     return has_material and all(map(_LINE_NUMBER.fullmatch, Cells.of(frame[header]).texts))

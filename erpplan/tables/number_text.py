@@ -8,6 +8,7 @@ from numbers import Real
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from erpplan.core.arrays import Floats, Ints
 from erpplan.tables.currencies import SIGN
@@ -66,10 +67,10 @@ def read_numbers(
 
 def rounded_to_15_digits(numbers: Floats) -> Floats:
     """A float holds 15 digits for certain; what a spreadsheet's arithmetic left after them is noise."""
-    distinct, places = np.unique(numbers, return_inverse=True)
-    inexact = np.isfinite(distinct) & (distinct != np.round(distinct))
-    distinct[inexact] = [float(f"{number:.15g}") for number in distinct[inexact].tolist()]
-    return distinct[places]
+    rounded, inexact = numbers.copy(), np.isfinite(numbers) & (numbers != np.round(numbers))
+    places, distinct = pd.factorize(numbers[inexact])
+    rounded[inexact] = np.array([float(f"{number:.15g}") for number in distinct.tolist()])[places]
+    return rounded
 
 
 def _plain_readings(cells: Sequence[Any], rows: Ints, point_is_decimal: bool) -> Readings | None:

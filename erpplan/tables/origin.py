@@ -11,6 +11,7 @@ from erpplan.core.errors import Fault
 if TYPE_CHECKING:
     from erpplan.tables.files.sheets import Sheet
     from erpplan.tables.measures import Measure
+    from erpplan.tables.periods import Span
 
 PART_STRIDE = 10**9
 """Where several files make one table, the index is the file's number times this, plus its row."""
@@ -58,6 +59,8 @@ class Origin:
     """The headers that were turned into rows."""
     across_names: tuple[str, ...] = ()
     """The two columns that took their place."""
+    span: "Span" = ""
+    """Set for a forecast that gives its periods by their dates alone."""
     superseded: Mapping[str, str] = field(default_factory=dict)
     """Headers that are understood and not needed, each with the reason."""
     unread: Mapping[str, str] = field(default_factory=dict)

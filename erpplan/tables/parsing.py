@@ -13,6 +13,7 @@ from erpplan.tables.matching import columns_of
 from erpplan.tables.measures import QUANTITY_COLUMNS, TIME_COLUMNS
 from erpplan.tables.number_text import rounded_to_15_digits
 from erpplan.tables.origin import COLUMN_STRIDE, PART_STRIDE, Origin, broken_frame, origin_of, parts_of
+from erpplan.tables.periods import whole_periods
 from erpplan.tables.schema import Table
 from erpplan.tables.settings import Settings
 from erpplan.tables.tables import DTYPES
@@ -62,6 +63,8 @@ def _parse_part(table: Table, raw: pd.DataFrame, settings: Settings, findings: F
         _apply_measures(table, typed, parser)
         _note_currencies(table, typed, origin, findings)
         _work_in_extras(table, typed, findings)
+        if origin.span:
+            typed["valid_from"], typed["valid_to"] = whole_periods(typed["valid_from"], typed["valid_to"], origin.span)
     return pd.DataFrame({name: typed[name] for name in table.column_names}, copy=False)
 
 
@@ -120,6 +123,8 @@ def _work_in_extras(table: Table, typed: Typed, findings: Findings) -> None:
         typed["done"] = typed["done"].add(typed["cancelled"].abs(), fill_value=0)
     if "price_break" in typed:
         typed["min_qty"] = pd.concat([typed["min_qty"], typed["price_break"]], axis=1).max(axis=1)
+    if "order_up_to" in typed:  # ERPs hold 0 where there is no maximum
+        typed["order_up_to"] = typed["order_up_to"].mask((typed["order_up_to"] == 0) & (typed["reorder_point"] > 0))
     if "denominator" in typed:
         name, divisor = "size" if table.name == "units" else "unit_size", typed["denominator"]
         findings.reject(table.name, divisor[divisor <= 0], "must be above 0")

@@ -78,7 +78,7 @@ def _check_sites(tables: Tables, findings: Findings) -> None:
     if local.empty:
         return
     stocked = pd.MultiIndex.from_frame(local[["item", "site"]])
-    for name in ("stock", "demand", "open_orders"):
+    for name in ("stock", "demand", "open_orders", "stockouts", "forecast"):
         rows = tables[name]
         elsewhere = rows["item"].isin(local["item"]) & ~pd.MultiIndex.from_frame(rows[["item", "site"]]).isin(stocked)
         findings.reject(name, rows["item"][elsewhere], "unknown item: not in items for this row's site")

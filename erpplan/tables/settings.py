@@ -1,6 +1,7 @@
 """The `settings` table as a typed object."""
 
 import codecs
+import re
 from collections.abc import Mapping
 from datetime import date, datetime
 from typing import Any, Literal
@@ -92,6 +93,13 @@ class Settings(BaseModel):
     @classmethod
     def _named_mark(cls, word: object) -> object:
         return _DECIMAL_MARKS.get(word.lower(), word.lower()) if isinstance(word, str) else word
+
+    @field_validator("service_level", mode="before")
+    @classmethod
+    def _share(cls, level: Any) -> object:
+        if isinstance(level, str) and re.fullmatch(r"[1-9]\d(\.\d*)?", level):
+            raise ValueError(f"must be below 1; it is a share, so write {float(level) / 100:g} or {level}%")
+        return level
 
     @field_validator("encoding")
     @classmethod

@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 from erpplan.tables.case import PARTLY_RECEIVED
+from erpplan.tables.cells import distinct_rows
 from erpplan.tables.findings import Findings
 from erpplan.tables.names import listed
 from erpplan.tables.number_text import rounded_to_15_digits
@@ -21,7 +22,14 @@ from erpplan.tables.tables import Tables
 from erpplan.tables.units import is_piece, meaning, size_of
 from erpplan.tables.unread import row_ranges
 
-_WITH_UNITS = {"stock": "item", "demand": "item", "open_orders": "item", "bom": "component", "offers": "item"}
+_WITH_UNITS = {
+    "stock": "item",
+    "demand": "item",
+    "open_orders": "item",
+    "history": "item",
+    "bom": "component",
+    "offers": "item",
+}
 _OWN_ORDER = re.compile(r"\bEP\d{6}-\w", re.IGNORECASE)
 
 
@@ -110,13 +118,13 @@ def _is_given(texts: pd.Series) -> bool:
 def settled(tables: Tables, findings: Findings) -> Tables:
     """A unit of unknown size is a fault."""
     frames, sizes = dict(tables.given), _unit_sizes(tables, findings)
-    for name in frames.keys() & {"stock", "demand", "open_orders", "bom"}:
+    for name in frames.keys() & _WITH_UNITS.keys() - {"offers"}:
         frames[name] = _in_stock_units(frames[name], sizes.get(name))
+    remedy = "if the source writes what is needed with a minus, turn it round with times = -1 in a mapping"
     if "demand" in frames and len(wanted := frames["demand"]["quantity"]) > 1 and (wanted < 0).all():
-        findings.warnings.append(
-            "demand: every quantity is negative, and so a return; "
-            "if the source writes what is needed with a minus, turn it round with times = -1 in a mapping"
-        )
+        findings.warnings.append(f"demand: every quantity is negative, and so a return; {remedy}")
+    if "history" in frames and ((sold := frames["history"]["quantity"]) < 0).sum() > max((sold > 0).sum(), 1):
+        findings.warnings.append(f"history: most quantities are negative, and so returns; {remedy}")
     if "offers" in frames:
         offers = frames["offers"]
         size = offers["unit_size"].fillna(_tidy(sizes["offers"]) if "offers" in sizes else 1.0).fillna(1.0)
@@ -187,12 +195,12 @@ def _unit_sizes(tables: Tables, findings: Findings) -> dict[str, pd.Series]:
         return {}
     sizer, sizes = _Sizer(tables), {}
     for name, cells in rows.items():
-        codes, distinct = pd.MultiIndex.from_frame(cells).factorize()
+        codes, distinct = distinct_rows(cells)
         found = [sizer.size(item, site, unit, is_offer=name == "offers") for item, site, unit in distinct]
         sizes[name] = pd.Series(np.array([size for size, _ in found], np.float64)[codes], cells.index)
-        messages = np.array([message for _, message in found], object)[codes]
+        messages = np.array([message for _, message in found], object)
         for message in sorted({message for _, message in found} - {""}):
-            findings.reject(name, cells["unit"][messages == message], message)
+            findings.reject(name, cells["unit"][(messages == message)[codes]], message)
     if assumed := {item: unit for item, unit in sizer.assumed.items() if not is_piece(unit)}:
         examples = listed((f"{item} in {unit}" for item, unit in sorted(assumed.items())), 3)
         findings.warnings.append(f"items: no unit is given, so the rows' own is taken as the stock unit: {examples}")

@@ -5,6 +5,7 @@ Columns are listed by name, or by `table.column` for one table's alone.
 """
 
 from collections.abc import Mapping
+from typing import Literal
 
 TABLE_SYNONYMS: Mapping[str, str] = {
     "settings": "setting, einstellungen, paramètres, ajustes",
@@ -25,6 +26,15 @@ TABLE_SYNONYMS: Mapping[str, str] = {
     "open_orders": "open order, open purchase orders, open pos, on order, purchase orders, purchase lines, "
     "purchase order lines, bestellungen, offene bestellungen, commandes fournisseurs, commandes d'achat, "
     "pedidos de compra, órdenes de compra",
+    "history": "sales history, demand history, shipment history, consumption history, usage history, past sales, "
+    "historical sales, sales, shipments, consumption, usage, historie, absatz, absatzhistorie, verkaufshistorie, "
+    "verkäufe, verbrauch, verbräuche, verbrauchshistorie, warenausgänge, historique, historique des ventes, ventes, "
+    "consommation, consommations, expéditions, histórico, historial, histórico de ventas, historial de ventas, "
+    "ventas, consumo, consumos",
+    "stockouts": "stockout, out of stock, fehlbestände, ruptures, ruptures de stock, roturas de stock, "
+    "quiebres de stock",
+    "forecast": "forecasts, sales forecast, demand forecast, prognose, prognosen, absatzprognose, absatzplan, "
+    "prévision, prévisions, prévisions de ventes, previsiones, previsión de ventas, pronóstico, pronósticos",
     "holding_costs": "holding cost",
     "bom": "boms, bill of material, bill of materials, bills of material, bills of materials, product structure, "
     "production bom lines, stückliste, stücklisten, nomenclature, nomenclatures, lista de materiales, "
@@ -75,6 +85,15 @@ _DELIVERED = "delivered, geliefert, gelieferte, livré, livrée, entregado, entr
 _DELIVERED += "fulfilled/received"
 _SHIPPED = f"{_DELIVERED}, shipped, fulfilled, dispatched, issued, ausgeliefert, expédiée, enviada"
 _RECEIVED = f"{_DELIVERED}, received, receipted, erhalten, erhaltene, reçu, reçue, réceptionnée, recibido, recibida"
+_SOLD = "sold, sales, invoiced, billed, consumed, used, verkauft, verkaufte, vendue, facturée, vendida, facturada"
+
+PERIOD_HEADERS: Mapping[Literal["week", "month", "period"], str] = {
+    "week": "week, week start, week starting, week commencing, week of, woche, kw, kalenderwoche, semaine, semana",
+    "month": "month, year month, monat, mois, mes",
+    "period": "period, period start, periode, periodo",
+}
+"""Over a column that gives each row's period, by its name or by a date."""
+_PERIOD = ", ".join(PERIOD_HEADERS.values())
 
 LEADING_SYNONYMS: Mapping[str, str] = {"demand.quantity": _OPEN, "open_orders.quantity": _OPEN}
 """These go before even the column's own name: an open quantity before the ordered one.
@@ -105,6 +124,10 @@ EXACT_SYNONYMS: Mapping[str, str] = {
     "stock.quantity": "unrestricted, unrestricted use, unrestricted stock, frei verwendbar, labst, "
     "utilisation libre, libre utilización, remaining quantity, restmenge",
     "demand.due_date": "shipment date, ship date, warenausgangsdatum, date d'expédition, fecha de envío",
+    "history.date": "shipment date, ship date, shipped date, shipping date, goods issue date, warenausgangsdatum, "
+    "date d'expédition, fecha de envío",
+    "history.quantity": _quantity(_SHIPPED),
+    "history.unit": "sales unit, verkaufsmengeneinheit, unité de vente, unidad de venta, unit of measure code",
     "open_orders.due_date": "expected receipt date, erwartetes wareneingangsdatum, date de réception prévue, "
     "fecha recepción esperada",
 }
@@ -123,6 +146,15 @@ COLUMN_SYNONYMS: Mapping[str, str] = {
     "safety_stock": "min stock, minimum stock, safety stock level, safety stock quantity, safety stock qty, "
     "sicherheitsbestand, mindestbestand, eisbe, stock de sécurité, stock mini, stock minimum, stock de seguridad, "
     "stock mínimo",
+    "service_level": "target service level, service level target, fill rate, target fill rate, servicegrad, "
+    "lieferbereitschaft, lieferbereitschaftsgrad, taux de service, niveau de service, nivel de servicio",
+    "shortage_cost": "stockout cost, backorder cost, fehlmengenkosten, coût de rupture, coste de rotura",
+    "group": "item group, product group, material group, product family, family, warengruppe, artikelgruppe, "
+    "produktgruppe, matkl, famille, groupe, familia, grupo",
+    "reorder_point": "reorder level, rop, meldebestand, bestellpunkt, minbe, point de commande, "
+    "seuil de réapprovisionnement, punto de pedido, punto de reorden",
+    "order_up_to": "order up to level, max stock, maximum stock, maximum stock level, maximum inventory, "
+    "höchstbestand, maximalbestand, mabst, stock maxi, stock maximum, stock máximo",
     "order_cost": "ordering cost, bestellkosten, frais de commande, coste de pedido",
     "unit_price": "price, unit cost, purchase price, price per unit, price each, price list rate, preis, einzelpreis, "
     "stückpreis, einkaufspreis, prix, prix unitaire, prix d'achat, pu, precio, precio unitario, precio de compra",
@@ -204,6 +236,15 @@ COLUMN_SYNONYMS: Mapping[str, str] = {
     "open_orders.done": f"{_quantity(_RECEIVED)}, {_RECEIVED}, gr quantity, we-menge, wareneingangsmenge, wemng",
     "open_orders.reference": "po, po no, po number, purchase order, purchasing document, order reference, "
     "bestellung, bestellnummer, bestellnr, einkaufsbeleg, ebeln, bon de commande, orden de compra",
+    "history.date": "invoice date, posting date, billing date, sales date, sale date, transaction date, datum, "
+    "rechnungsdatum, buchungsdatum, fakturadatum, budat, fkdat, date de facture, date de vente, "
+    "date de comptabilisation, fecha, fecha de factura, fecha de venta, fecha de registro",
+    "history.quantity": f"{_quantity(_SOLD)}, absatzmenge, verbrauchsmenge, liefermenge, fakturierte menge, fkimg, "
+    "unidades vendidas",
+    "forecast.quantity": f"forecast, {_quantity('forecast, prognose, plan, planned, prévue, prevista')}, prognose, "
+    "prévision, pronóstico",
+    **{f"{table}.valid_from": "from, start, first day, von, du, début, desde" for table in ("stockouts", "forecast")},
+    **{f"{table}.valid_to": "to, until, end, last day, bis, au, fin, hasta" for table in ("stockouts", "forecast")},
     "bom.quantity": "qty per, quantity per, qty per assembly, quantity per assembly, per assembly qty, "
     "component quantity, component qty, komponentenmenge, einsatzmenge, quantité par, cantidad por",
     "rates.rate": "exchange rate, fx rate, kurs, wechselkurs, taux, taux de change, tipo de cambio",
@@ -218,6 +259,17 @@ COLUMN_SYNONYMS: Mapping[str, str] = {
 FALLBACK_SYNONYMS: Mapping[str, str] = {
     **{f"{table}.item": f"{_NUMBER}, référence, réf, referencia" for table in ("items", "stock", "offers")},
     "demand.item": "no, nr, n",
+    "history.item": "no, nr, n",
+    "history.date": f"{_PERIOD}, day, tag, jour, día, delivery date, lieferdatum, date de livraison, "
+    "fecha de entrega, order date, document date, belegdatum",
+    # `Sales` is often money, so any word for a quantity goes before it.
+    "history.quantity": f"{_ORDERED}, sales, sold, shipped, demand, consumption, usage, absatz, verbrauch, ventes, "
+    "consommation, ventas, consumo",
+    "forecast.valid_from": _PERIOD,
+    "forecast.quantity": "demand, bedarf, absatz, demanda",
+    "group": "category, item category, item category code, product category, kategorie, catégorie, categoría",
+    "reorder_point": "min, minimum, mini",
+    "order_up_to": "max, maximum, maxi",
     "open_orders.item": "no, nr, n",
     "suppliers.supplier": _NUMBER,
     "offers.supplier": "assign-to no, source no",

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, cached_property
 
 import pandas as pd
 
@@ -45,7 +45,7 @@ class Tables:
         if name not in self.given:
             return _without_rows(name).copy(deep=False)
         defaults = {column.name: column.default for column in table.columns if column.default is not None}
-        return self.given[name].fillna(defaults)
+        return self.given[name].fillna(defaults) if defaults else self.given[name].copy(deep=False)
 
     def has_rows(self, name: str) -> bool:
         """Whether the source holds that table, with at least one row."""
@@ -54,9 +54,13 @@ class Tables:
     @property
     def sites(self) -> list[str]:
         """The sites to plan; "" is the default site."""
+        return list(self._sites)
+
+    @cached_property
+    def _sites(self) -> list[str]:
         named: set[str] = set()
         for name, frame in self.given.items():
-            if "site" in frame:
+            if "site" in frame and name != "stockouts":
                 found = distinct_of(frame["site"])
                 named |= found if name in DEFAULT_SITE_TABLES else found - {""}
         return sorted(named) or [""]

@@ -19,7 +19,11 @@ _EXAMPLES_IN = {
     "production": ("items", "suppliers", "offers", "operations", "consumes"),
 }
 """Only tables that must be filled in have example rows: in a sheet that nobody opens they would be faults."""
-_USUAL = {"replenishment": ("stock", "open_orders"), "bids": ("precedences",), "production": ("stock", "precedences")}
+_USUAL = {
+    "replenishment": ("stock", "open_orders", "history"),
+    "bids": ("precedences",),
+    "production": ("stock", "precedences"),
+}
 
 
 def first_tables(problem: str) -> list[str]:

@@ -6,11 +6,13 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
+from pandas.api.extensions import ExtensionArray
 
 from erpplan.tables.cells import BLANKS, Cells, as_cell_text, distinct_of
 from erpplan.tables.names import plain
 from erpplan.tables.number_text import read_numbers
 from erpplan.tables.origin import origin_of
+from erpplan.tables.periods import PERIOD_STARTS
 from erpplan.tables.schema import Table
 
 _WORD = (
@@ -93,11 +95,11 @@ class _Report:
         return np.flatnonzero(suspect).tolist()
 
     @cached_property
-    def _cells(self) -> np.ndarray:
-        return self._frame.to_numpy(object)
+    def _columns(self) -> list[ExtensionArray]:
+        return [cells.array for _, cells in self._frame.items()]
 
     def _row(self, place: int) -> dict[str, str]:
-        texts = (as_cell_text(cell).strip(BLANKS) for cell in self._cells[place])
+        texts = (as_cell_text(cells[place]).strip(BLANKS) for cells in self._columns)
         return dict(zip(self._frame.columns, texts, strict=True))
 
     @cached_property
@@ -128,7 +130,7 @@ class _Report:
         among = {header: found for header, text in texts.items() if (found := _AMONG_WORDS.fullmatch(text))}
         above = set(map(plain, self._row(place - 1).values())) if place and among else set()
         labels = alone + [header for header, found in among.items() if (found[1] or found[2]).strip(" :") in above]
-        date = self._found.get("due_date")
+        date = self._found.get(PERIOD_STARTS.get(self._table.name, "due_date"))
         lacks_required = any(header not in row for header in self._required) or date in labels
         if self._id not in row:
             named = labels or among.keys() - {self._found.get("name")}
@@ -148,7 +150,8 @@ class _Report:
         if "quantity" in self._found:
             return self._adds_up(place, least=1)
         has_words = any(re.search(r"[^\d.,\s]", text) for header, text in row.items() if header != self._id)
-        return self._table.name == "demand" or (is_last and not has_words and self._table.name != "suppliers")
+        name = self._table.name
+        return name in ("demand", *PERIOD_STARTS) or (is_last and not has_words and name != "suppliers")
 
     def _repeats_id(self, place: int) -> bool:
         above = self._row(place - 1)
@@ -166,7 +169,8 @@ class _Report:
     def _adds_up(self, place: int, least: int) -> bool:
         """Whether its quantity is the sum of at least `least` rows just above it."""
         for reach in (_SAMPLE, place):
-            rows = [row for row in range(place - 1, max(place - reach, 0) - 1, -1) if row not in self._left_out]
+            rows = np.arange(place - 1, max(place - reach, 0) - 1, -1)
+            rows = rows[~np.isin(rows, list(self._left_out))]
             for values in self._quantities:
                 if np.isclose(np.nancumsum(values[rows])[least - 1 :], values[place], rtol=1e-6).any():
                     return True

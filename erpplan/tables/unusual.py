@@ -13,6 +13,7 @@ FAR_BEYOND_FEW = 10_000
 FAR_FOR_STOCK = 1000  # stock is for many orders
 BARCODE = 1e11
 """Twelve digits are unusual even with nothing to compare them to."""
+_SHOWING_PEAKS = ("history", "forecast")
 _DATED = {"demand": "due_date", "open_orders": "due_date", "stock": None, "requisitions": None, "consumes": None}
 
 
@@ -43,7 +44,17 @@ def unusual_quantities(tables: Tables) -> pd.DataFrame:
     far = np.where(smaller < ENOUGH, FAR_BEYOND_FEW, np.where(figures["table"] == "stock", FAR_FOR_STOCK, FAR))
     is_leap = (size >= far * below) & (smaller > 0) & (larger <= np.maximum(1, smaller // 2))
     usual = pd.Series(np.where(is_leap, below, np.nan)).groupby(item).ffill().to_numpy()
-    found = figures.assign(usual=usual)[
-        is_judged & (~np.isnan(usual) | (size >= BARCODE) & (smaller == 0) & (larger == 1))
-    ]
-    return found.astype({"row": "int64"})
+    is_far = ~np.isnan(usual) | (size >= BARCODE) & (smaller == 0) & (larger == 1)
+    peak = figures["item"].map(_peaks(tables)).to_numpy(np.float64)
+    # Stock for years is common where little is sold at a time.
+    is_alone = (size >= np.where(figures["table"] == "stock", FAR_BEYOND_FEW, FAR) * peak) & (larger == 1)
+    is_far = (is_far & ~(size < FAR * peak)) | (is_alone & ~(size < FAR * below))
+    usual = np.fmax(np.where(np.isnan(usual) & is_alone, below, usual), peak)
+    return figures.assign(usual=usual)[is_judged & is_far].astype({"row": "int64"})
+
+
+def _peaks(tables: Tables) -> pd.Series:
+    """Each item's largest row of history or forecast."""
+    rows = [tables[name] for name in _SHOWING_PEAKS]
+    peaks = pd.concat([each["quantity"].groupby(each["item"], sort=False).max() for each in rows])
+    return peaks[peaks > 0].groupby(level=0).max()

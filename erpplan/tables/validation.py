@@ -12,6 +12,7 @@ from erpplan.tables.bom_plausibility import bom_warnings
 from erpplan.tables.codes import resolve_references
 from erpplan.tables.definitions import TABLES
 from erpplan.tables.findings import Findings, suggestion
+from erpplan.tables.history import check_history, site_warnings, without_doubtful_columns, without_old_items
 from erpplan.tables.origin import origin_of
 from erpplan.tables.parsing import parse_table
 from erpplan.tables.plausibility import plausibility_warnings
@@ -75,12 +76,19 @@ def validate_case(
     for name, table in TABLES.items():
         if name in raw and name != "settings":
             frames[name] = parse_table(table, raw[name], chosen, findings)
-    resolve_references(frames, findings)
-    tables, left_out = without_idle_rows(Tables(frames, chosen), findings) if settle else (Tables(frames, chosen), {})
+    resolve_references(frames, findings, copying=copying)
+    tables, left_out = Tables(frames, chosen), dict[str, pd.DataFrame]()
+    del frames  # so that a long history is not held twice
+    for leave_out in (without_old_items, without_idle_rows) if settle else ():
+        tables, rows = leave_out(tables, findings)
+        left_out |= rows
     check_rules(tables, findings)
+    check_history(tables, findings)
+    tables = without_doubtful_columns(tables, findings)
     tables = settled(tables, findings) if settle else tables
     tables = without_bad_idle_rows(tables, findings) if copying and findings.faults else tables
     findings.warnings += [*plausibility_warnings(tables), *bom_warnings(tables, findings.origins.get("items", ()))]
+    findings.warnings += site_warnings(tables) if settle else ()
     findings.warnings += [*unread_warnings(findings.origins, findings.warnings)]
     unskippable = _unskippable(tables, findings) if skip_bad_rows else {}
     if skip_bad_rows and findings.faults and not unskippable:

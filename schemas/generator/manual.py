@@ -42,6 +42,7 @@ def manual() -> str:
         _INTRODUCTION,
         "## What each problem reads",
         _grid(("Problem", "Needs", "Also reads"), problems),
+        "With rows in `history` or `forecast`, `replenishment` needs no `demand`.",
         "## Setting names",
         "Each is a row of the `settings` table. `--set NAME=VALUE` overrides it for one run.",
         _grid(("Setting", "Default", "Meaning"), settings),

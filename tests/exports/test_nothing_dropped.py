@@ -170,7 +170,7 @@ def test_output_survives_a_narrow_code_page(tmp_path):
 
 def test_a_template_works_once_its_filled_sheets_are_replaced(tmp_path, run_command):
     run_command("template", tmp_path)
-    assert len(list(tmp_path.glob("*.csv"))) == 8
+    assert len(list(tmp_path.glob("*.csv"))) == 9
     assert case_at(folder_of(tmp_path)).tables.warnings == ()
     run_command("template", tmp_path / "all", "--all")
     assert case_at(folder_of(tmp_path / "all")).tables.given.keys() > {"bom", "rebates", "units"}

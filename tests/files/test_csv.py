@@ -133,7 +133,7 @@ def test_a_file_past_the_size_limit_is_refused_unread(tmp_path):
 
 def test_rows_cells_and_horizon_are_limited(tmp_path, monkeypatch):
     wide = "item,quantity" + "," * 20_000 + "\nA,1" * 6000
-    assert "100,000,000 cells" in faults_at(folder_of(tmp_path, stock=wide))[0].message
+    assert "200,000,000 cells" in faults_at(folder_of(tmp_path, stock=wide))[0].message
     assert "36600" in faults_at(folder_of(tmp_path / "long"), horizon_days=40_000)[0].message
     monkeypatch.setattr("erpplan.tables.files.grid.LIMITS", dataclasses.replace(LIMITS, rows=5))
     assert "the limits are 5 rows" in faults_at(folder_of(tmp_path, stock="item,quantity" + "\nA,1" * 6))[0].message

@@ -12,6 +12,7 @@ import pandas as pd
 
 from erpplan.core.errors import AccessError, Fault, InputError
 from erpplan.core.location import Location
+from erpplan.plugin_api.lookalikes import Lookalikes
 from erpplan.plugin_api.registry import Adapter
 from erpplan.plugin_api.sources import read_raw, requests_for, with_notes, with_traits
 from erpplan.plugin_api.unread_sources import unread_notes
@@ -23,7 +24,7 @@ from erpplan.tables.totals import real_ids
 from erpplan.tables.validation import validate_copy
 
 IN_MEMORY_BYTES = 16_000_000
-STREAMED = ("stock", "demand", "open_orders")
+STREAMED = ("stock", "demand", "open_orders", "history")
 """They have no id, and nothing refers to them, so each row can be judged alone."""
 MOST_FAULTS = 10_000
 _REFERRED_TO = ("settings", "items", "suppliers", "rates")
@@ -91,16 +92,20 @@ def extract(adapter: Adapter, source: Location, mapping: SourceMapping, spool: S
         raw = with_traits(raw, source)
         frames = mapping.apply(raw, mapping.settings)
         stream = _Stream({name: frames[name] for name in _REFERRED_TO if name in frames}, mapping, spool)
-        ids = real_ids(frames)
+        ids, lookalikes = real_ids(frames), Lookalikes(requests, mapping)
         for request in long:
             assert read_batches is not None
             with closing(each for each in read_batches(snapshot=snapshot, request=request)) as batches:
                 for batch in batches:
                     frames.pop(request.table, None)  # the mapping's note that the source lacks it
-                    rows = marked(batch, origin_of(batch), real_ids=ids)
-                    stream.take(request.table, mapping.apply_to(request.table, rows, raw))
+                    rows = mapping.apply_to(request.table, marked(batch, origin_of(batch), real_ids=ids), raw)
+                    if lookalikes.note(request.table, batch, rows, {*frames, *stream.lengths}) is not None:
+                        raw[request.table], frames[request.table] = batch, rows
+                        break
+                    stream.take(request.table, rows)
         answers = dict.fromkeys(stream.lengths, Origin()) | {name: origin_of(frame) for name, frame in raw.items()}
-        frames = with_notes(frames, list(unread_notes(names, requests, answers, mapping)))
+        frames, others = lookalikes.sorted_out(raw, frames, stream.lengths)
+        frames = with_notes(frames, [*unread_notes(names, requests, answers, mapping), *others])
     try:
         whole = validate_copy(frames, mapping.settings)
     except InputError as error:

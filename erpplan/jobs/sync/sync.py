@@ -15,7 +15,7 @@ from erpplan.orders import OrderBook, TableWriter
 from erpplan.orders.table_differences import RowCounts, reconcile
 from erpplan.plugin_api.registry import Registry
 from erpplan.plugin_api.sources import read_source
-from erpplan.problems.choice import EMPTY_SOURCE, PROBLEMS, problems_in
+from erpplan.problems.choice import EMPTY_SOURCE, IN_PLACE_OF_DEMAND, PROBLEMS, problems_in
 from erpplan.solving.progress import Progress
 from erpplan.tables import TABLES, SourceMapping, validate
 
@@ -156,6 +156,7 @@ class _Sync:
 def _refuse_loss(row_counts: Mapping[str, int], own: Collection[str]) -> None:
     """Emptied, a table that a plan cannot do without would pass for a quiet night, and wipe the proposals."""
     posed = problems_in({name: pd.DataFrame({"row": range(min(count, 1))}) for name, count in row_counts.items()})
-    lost = {name for problem in posed for name in PROBLEMS[problem].required if name in own and name not in row_counts}
-    if lost:
+    needed = {name for problem in posed for name in PROBLEMS[problem].required}
+    needed |= IN_PLACE_OF_DEMAND if "demand" in needed - row_counts.keys() else set()
+    if lost := sorted(needed.intersection(own) - row_counts.keys()):
         raise InputError(Fault("the table is missing from the source, but the target has it", name) for name in lost)

@@ -75,7 +75,7 @@ def frame_of(grid: Grid, request: TableRequest, file: str) -> pd.DataFrame | Non
     else:
         return None
     named = [place for place, name in enumerate(names) if name]
-    cells = grid.cells.T[named].take(body, axis=1).T if len(body) else np.empty((0, len(named)), object)
+    cells = grid.cells.T[np.ix_(np.array(named, np.int64), body)].T if len(body) else np.empty((0, len(named)), object)
     frame = pd.DataFrame(cells, index=body + 1, columns=[names[place] for place in named], dtype=object, copy=False)
     signs = {} if grid.signs is None else {names[p]: pd.Series(grid.signs[body, p], frame.index) for p in named[::-1]}
     return marked(

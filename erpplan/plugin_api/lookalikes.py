@@ -1,0 +1,76 @@
+"""Files and tables that are named like history, stock-outs or a forecast, but hold something else.
+
+Names such as `sales` and `history` are common, and a source that plans without them must go on planning.
+"""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from erpplan.problems.choice import UNCERTAIN_TABLES
+from erpplan.tables import TABLES, SourceMapping, TableRequest
+from erpplan.tables.alignment import aligned
+from erpplan.tables.names import is_ignored, key_of
+from erpplan.tables.origin import marked, origin_of
+
+Frames = Mapping[str, pd.DataFrame]
+_OWN_FORECAST = {"buffer", "method"}
+"""Columns of the forecast.csv that a plan writes."""
+
+
+@dataclass(frozen=True)
+class Lookalikes:
+    requests: Sequence[TableRequest]
+    mapping: SourceMapping
+
+    def sorted_out(
+        self, raw: Frames, mapped: Frames, streamed: Collection[str] = ()
+    ) -> tuple[dict[str, pd.DataFrame], list[str]]:
+        """`mapped` without them, and the warnings. A `forecast` of due dates is the demand, if there is no other."""
+        frames, notes = dict(mapped), list[str]()
+        for name in (name for name in UNCERTAIN_TABLES if name in frames and name in raw):
+            present = {*frames, *streamed}
+            if (note := self.note(name, raw[name], frames[name], present)) is None:
+                continue
+            del frames[name]
+            if note and name == "forecast" and present.isdisjoint(("demand", "history")):
+                demand = aligned(TABLES["demand"], raw[name], self.mapping.ignore)
+                said = (
+                    "the source's forecast has due dates and no valid_from and valid_to, so it is read as firm demand"
+                )
+                frames["demand"] = marked(demand, origin_of(demand), notes=(*origin_of(demand).notes, said))
+            elif note:
+                notes.append(note)
+        return frames, notes
+
+    def note(self, table: str, raw: pd.DataFrame, mapped: pd.DataFrame, present: Collection[str]) -> str | None:
+        """None if it is that table. Otherwise a warning, or "" where none is due."""
+        if table not in UNCERTAIN_TABLES or not self._is_guess(table):
+            return None
+        origin, source = origin_of(raw), next(each.source for each in self.requests if each.table == table)
+        sheet = next((sheet for sheet in origin.beside if sheet.label == origin.file), None)
+        names = (sheet.label, *sheet.names) if sheet else (source,)
+        is_taken = any(each.table != table and key_of(each.source) == key_of(source) for each in self.requests)
+        is_output = table == "forecast" and set(raw.columns) >= _OWN_FORECAST
+        if is_taken or is_output or any(is_ignored(name, self.mapping.ignore) for name in names):
+            return ""
+        found = origin_of(mapped).headers
+        lacking = [each.name for each in TABLES[table].columns if each.required and each.name not in found]
+        if not lacking:
+            return None
+        is_dated = {"valid_from", "valid_to"} == set(lacking) and _has_due_dates(raw)
+        is_own_name = key_of(source) == key_of(table) and (sheet is None or key_of(table) in map(key_of, names))
+        # Under our own name it is taken for a slip, unless nothing fits or it is a workbook among CSV files.
+        is_unlike = ".xls" in origin.file if origin.broken else found.keys().isdisjoint(("item", "quantity"))
+        if not (is_dated or ((is_unlike or not is_own_name) and "demand" in present)):
+            return None
+        cause = origin.faults[0].message if origin.broken else f"it has no column for {' or '.join(lacking)}"
+        return f"{names[0]!r} is not read as {table}: {cause}; a mapping's ignore list ends this warning"
+
+    def _is_guess(self, table: str) -> bool:
+        return all(rule.model_fields_set in ({"optional"}, {"ignore"}) for rule in self.mapping.tables.get(table, ()))
+
+
+def _has_due_dates(raw: pd.DataFrame) -> bool:
+    return "due_date" in origin_of(aligned(TABLES["demand"], raw)).headers
