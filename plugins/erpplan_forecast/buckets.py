@@ -28,6 +28,8 @@ class Buckets:
     sales: Floats
     known: Floats
     """The share of the bucket whose sales are known."""
+    waited: Floats
+    """By series: the buckets without a sale before its first. It may not have been on offer, or it may sell rarely."""
     a_year: float
     ahead: int
     """The number of buckets to forecast."""
@@ -45,7 +47,9 @@ def buckets_of(history: History) -> Buckets:
     count = max(-(-past // length), 1)
     flat = np.full((series, count * length), np.nan, np.float32)
     flat[:, flat.shape[1] - past :] = history.quantity
-    flat[~np.logical_or.accumulate(flat > 0, axis=1)] = np.nan
+    before = ~np.logical_or.accumulate(flat > 0, axis=1)
+    waited = (before & (flat == 0)).sum(axis=1) / length
+    flat[before] = np.nan
     periods = flat.reshape(series, count, length)
     shares = _weekday_shares(periods[:, -RECENT_WEEKS:]) if length > 1 else np.ones((series, 1))
     sales, known = np.zeros((2, series, count))
@@ -54,7 +58,7 @@ def buckets_of(history: History) -> Buckets:
         sales += np.where(seen, periods[:, :, place], 0)
         known += seen * shares[:, place, None]
     a_year = 12 if history.period == "month" else WEEKS_A_YEAR
-    return Buckets(periods, shares, sales, known, a_year, -(-len(history.future) // length))
+    return Buckets(periods, shares, sales, known, waited, a_year, -(-len(history.future) // length))
 
 
 def _weekday_shares(days: Singles) -> Floats:

@@ -20,7 +20,7 @@ STOPPED_AFTER = 15
 def compile_kernels() -> None:
     """Smooth one bucket."""
     one = np.ones((1, 1))
-    smooth(one, one, one, np.zeros((1, 1, COLUMNS), np.float32))
+    smooth(one, one, one[0], one, np.zeros((1, 1, COLUMNS), np.float32))
 
 
 def forecast(history: History, workers: int) -> Forecast:
@@ -36,7 +36,7 @@ def forecast(history: History, workers: int) -> Forecast:
 
     def fill(series: Ints) -> None:
         last = np.zeros((len(series), 1, COLUMNS), np.float32)
-        smooth(buckets.sales[series], buckets.known[series], seasons.index[series], last)
+        smooth(buckets.sales[series], buckets.known[series], buckets.waited[series], seasons.index[series], last)
         stopped = (last[:, 0, SILENCE] > buckets.a_year * 1.05) & (last[:, 0, MISSED] > STOPPED_AFTER)
         method[series[stopped]] = "stopped selling"
         selling = ~stopped & (last[:, 0, LEVEL] > 0)

@@ -14,10 +14,13 @@ from erpplan_forecast.smoothing import COLUMNS, FEATURES, LEVEL, smooth
 MOST_ROWS, MOST_SERIES, MOST_YEARS = 120_000, 4000, 4
 ROWS_A_BUCKET = 5
 SIZE_POWER = 0.3
+"""A series is drawn in proportion to this power of its level, as large sellers hold most of the stock."""
 RECENCY = 1.5
 """The years after which an origin is drawn half as often."""
 FEWEST_SALES, HALF_TRUST = 200, 300
 """Buckets with a sale, over all series: below the first nothing is learned, and that many more earn half the trust."""
+MOST_TRUST = 0.75
+"""Some of what is learned belongs to its time. On later periods this share did better than the whole."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +63,7 @@ def learn(buckets: Buckets, seasons: Seasons) -> Correction | None:
     series = np.flatnonzero(buckets.sales.any(axis=1))
     series = series[:: -(-len(series) // MOST_SERIES)]
     states = np.zeros((len(series), origins, COLUMNS), np.float32)
-    smooth(buckets.sales[series], buckets.known[series], seasons.index[series], states)
+    smooth(buckets.sales[series], buckets.known[series], buckets.waited[series], seasons.index[series], states)
 
     row, origin, periods = _drawn(states, buckets, random)
     quantity = buckets.periods[series, -origins:].reshape(len(series), -1)
@@ -76,7 +79,7 @@ def learn(buckets: Buckets, seasons: Seasons) -> Correction | None:
         return None
     baseline, features = described(states[row[kept], origin[kept]], Windows(*(each[kept] for each in sums)))
     network = trained(features, baseline, summed(quantity)[kept], random)
-    return Correction(network, (sales - FEWEST_SALES) / (sales - FEWEST_SALES + HALF_TRUST))
+    return Correction(network, MOST_TRUST * (sales - FEWEST_SALES) / (sales - FEWEST_SALES + HALF_TRUST))
 
 
 def _drawn(states: Singles, buckets: Buckets, random: np.random.Generator) -> tuple[Ints, Ints, Ints]:
@@ -86,7 +89,8 @@ def _drawn(states: Singles, buckets: Buckets, random: np.random.Generator) -> tu
     if not (alive := level > 0).any():
         return np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0, np.int64)
     size = np.clip(level / level[alive].mean(), 0.02, 30) ** SIZE_POWER
-    chance = (alive * size * 0.5 ** (np.arange(origins - 1)[::-1] / (RECENCY * buckets.a_year))).ravel().cumsum()
+    recent = 0.5 ** (np.arange(origins - 1)[::-1] / (RECENCY * buckets.a_year)) * np.arange(1, origins)
+    chance = (alive * size * recent).ravel().cumsum()
     count = min(MOST_ROWS, ROWS_A_BUCKET * int(alive.sum()))
     row, origin = np.divmod(np.searchsorted(chance, (np.arange(count) + 0.5) / count * chance[-1]), origins - 1)
     longest = min(max(buckets.ahead, 4), origins // 2)

@@ -13,8 +13,8 @@ from erpplan_forecast.buckets import Singles
 
 MEMBERS, HIDDEN, BATCH = 3, (32, 24), 128
 """Products of this size stay on one thread of the BLAS, whose other threads would only wait."""
-STEPS, EPOCHS = 1200, 6
-RATE, DECAY = 0.006, 0.1
+STEPS, EPOCHS = 1000, 6
+RATE, DECAY = 0.006, 0.3
 LARGEST_SURPRISE = 12
 """In standard deviations: what one order can count for in the mean."""
 
@@ -90,7 +90,7 @@ def _forward(layers: list[Singles], inputs: Singles) -> list[Singles]:
     for layer in layers:
         value = values[-1] @ layer[:, :-1]
         value += layer[:, -1:]
-        values.append(value if layer is layers[-1] else np.maximum(value, 0, out=value))
+        values.append(value if layer is layers[-1] else np.tanh(value, out=value))
     return values
 
 
@@ -101,7 +101,7 @@ def _backward(layers: list[Singles], values: list[Singles], slope: Singles, grad
         np.matmul(ones, slope, out=gradients[depth][:, -1:])
         if depth:
             slope = slope @ layers[depth][:, :-1].mT
-            slope *= values[depth] > 0
+            slope *= 1 - values[depth] ** 2
 
 
 def _loss_gradient(outputs: Singles, targets: Singles) -> Singles:

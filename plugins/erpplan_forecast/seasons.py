@@ -12,11 +12,11 @@ from scipy.ndimage import convolve1d
 from erpplan.toolkit import Floats, Ints
 from erpplan_forecast.buckets import Buckets
 
-SMOOTHING = 0.085
+SMOOTHING = 0.06
 """Half the width, in years, of the season's smooth part. What is left is the peak of a single bucket."""
 COMMON_TRUST, GROUP_TRUST, OWN_TRUST = 0.5, 0.3, 0.1
 """The share of last year's deviation that is expected back until two years can be compared."""
-TRUST_DEVIATION = 0.25
+TRUST_DEVIATION = 0.3
 SMALLEST_GROUP = 3
 LOWEST_INDEX = 0.03
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from erpplan.toolkit import Floats, kernel
+from erpplan.toolkit import Floats, inner_kernel, kernel
 from erpplan_forecast.buckets import Singles
 
 HALF_LIVES = np.array([1.0, 3.0, 8.0, 20.0, 60.0])
@@ -16,28 +16,40 @@ AVERAGES = len(HALF_LIVES)
 MEMORY = 0.5 ** (1 / 26)
 """What is kept of errors and sizes from one bucket to the next."""
 
+OLD_ODDS = 300
+"""Of an item being older than the history, against its launch in one given bucket."""
+
 LEVEL, GROWTH, DISPERSION, LEVEL_VARIANCE, SALES, SILENCE, MISSED, FEATURES = range(8)
 """A state's columns. From FEATURES on they describe the series to the network, and have no unit."""
-VOLUME = FEATURES
-COLUMNS = FEATURES + 22
+COLUMNS = FEATURES + 24
+
+
+@inner_kernel
+def _gap(waited: float, count: float, age: float) -> float:
+    """How many of the buckets before the first sale were on offer: few if it was a launch, all if sales are rare."""
+    zeros = age - count + 1.5
+    usual = min(waited, (age - count) / count)
+    likelihood = math.lgamma(zeros + waited) - math.lgamma(zeros + waited + count + 0.5)
+    likelihood -= math.lgamma(zeros + usual) - math.lgamma(zeros + usual + count + 0.5)
+    odds = OLD_ODDS / (1 + usual) * math.exp(likelihood)
+    return (1 + odds) / (odds / (age + waited) + 1 / (age + usual)) - age
 
 
 @kernel
-def smooth(sales: Floats, known: Floats, season: Floats, states: Singles) -> None:
+def smooth(sales: Floats, known: Floats, waited: Floats, season: Floats, states: Singles) -> None:
     """Fill `states`, by series, origin and column, for the last origins. The very last follows the last bucket."""
     skipped = sales.shape[1] - states.shape[1]
     for series in range(len(sales)):
         sold, exposed, hits, trials = np.zeros(AVERAGES), np.zeros(AVERAGES), np.zeros(AVERAGES), np.zeros(AVERAGES)
         rates, errors, weights = np.zeros(AVERAGES + 1), np.zeros(AVERAGES + 1), np.zeros(AVERAGES + 1)
         level = squares = predicted = compared = sizes = log_sum = log_squares = largest = cut = 0.0
-        count = age = silence = missed = frequency = last = before_last = absent = late = 0.0
+        count = age = silence = missed = frequency = last = before_last = absent = gap = 0.0
+        before, often = np.zeros(AVERAGES), np.zeros(AVERAGES)
         ages, slope, was_capped = np.zeros(AVERAGES), 0.0, False
         for bucket in range(sales.shape[1]):
             share, exposure = known[series, bucket], known[series, bucket] * season[series, bucket]
             if count == 0 and sales[series, bucket] == 0:
                 continue
-            if count == 0:
-                late = min(bucket / 8, 1.0)
             absent = 0.7 * absent + 0.3 * (1 - share)
             if share > 0:
                 quantity = whole = sales[series, bucket]
@@ -63,15 +75,18 @@ def smooth(sales: Floats, known: Floats, season: Floats, states: Singles) -> Non
                     squares = MEMORY * squares + (quantity - level * exposure) ** 2 * scale
                     predicted = MEMORY * predicted + 0.5 * (level * min(exposure, 1.0) + quantity * scale)
                     compared = MEMORY * compared + (quantity > 0)
+                gap = _gap(waited[series], count, age)
                 for k in range(AVERAGES):
+                    before[k] = KEPT[k] ** age * (1 - KEPT[k] ** gap) / (1 - KEPT[k])
                     sold[k], exposed[k] = KEPT[k] * sold[k] + quantity, KEPT[k] * exposed[k] + exposure
                     hits[k], trials[k] = KEPT[k] * hits[k] + (quantity > 0), KEPT[k] * trials[k] + share
-                    rates[k], ages[k] = sold[k] / exposed[k], 1 + ages[k] * (1 - exposure / exposed[k])
+                    often[k] = min(hits[k] / (trials[k] + before[k]), 1.0)
+                    rates[k], ages[k] = sold[k] / (exposed[k] + before[k]), 1 + ages[k] * (1 - exposure / exposed[k])
                 # The trend is the line through a fast and a slow average, each at the mean age of its sales.
                 slope = (rates[1] - rates[2]) / max(ages[2] - ages[1], 1.0)
                 rates[AVERAGES] = max(rates[1] + slope * ages[1], 0.0)
                 if quantity > 0:
-                    frequency = min(hits[3] / (trials[3] + 2), 1.0)
+                    frequency = min(hits[3] / (trials[3] + before[3] + 2), 1.0)
                 cut, largest = KEPT[3] * cut + whole - quantity, max(0.99 * largest, whole)
                 last, before_last = whole / max(exposure, 0.3), last
                 least, total, level = np.inf, 0.0, 0.0
@@ -80,6 +95,8 @@ def smooth(sales: Floats, known: Floats, season: Floats, states: Singles) -> Non
                 for k in range(AVERAGES + 1):
                     closeness = (least + 1e-300) / (errors[k] + 1e-300)
                     weights[k] = PRIOR[k] * closeness ** min(1 + 0.4 * compared, 8.0)
+                    events = often[4] * HALF_LIVES[k % AVERAGES]
+                    weights[k] *= events**2 / (events**2 + 16 * (1.02 - often[4]))
                     total += weights[k]
                 for k in range(AVERAGES + 1):
                     weights[k] /= total
@@ -89,12 +106,12 @@ def smooth(sales: Floats, known: Floats, season: Floats, states: Singles) -> Non
                 continue
 
             state = states[series, bucket - skipped]
-            size, often = sold[4] / hits[4], min(hits[3] / trials[3], 1.0)
-            prior = size * (0.05 + 1.4 * (1 - often) + 0.5 / count**2)
+            size = sold[4] / hits[4]
+            prior = size * (0.05 + 1.4 * (1 - often[3]) + 0.5 / count**2)
             dispersion = (squares + 1.5 * size * prior) / (predicted + 1.5 * size)
             effective = 0.0
             for k in range(AVERAGES):
-                effective += weights[k] * exposed[k] * 1.5
+                effective += weights[k] * (exposed[k] + before[k]) * 1.5
             effective += weights[AVERAGES] * exposed[1]
             state[LEVEL] = level / (1 + (missed / 10) ** 2)
             state[GROWTH] = weights[AVERAGES] * slope / level
@@ -104,22 +121,24 @@ def smooth(sales: Floats, known: Floats, season: Floats, states: Singles) -> Non
 
             usual, mean = 0.5 * (level + rates[3]), log_sum / sizes
             noise = math.sqrt(dispersion / usual + 0.02)
-            state[VOLUME] = math.log(size)
+            state[FEATURES] = math.log(size)
             for k in range(AVERAGES):
                 state[FEATURES + 1 + k] = math.log((rates[k] / usual + 0.1) / 1.1) / min(noise, 1.0)
             state[FEATURES + 6] = (math.sqrt(min(last / usual, 25.0)) - 1) / noise
             state[FEATURES + 7] = (math.sqrt(min(before_last / usual, 25.0)) - 1) / noise
-            state[FEATURES + 8] = min(hits[1] / trials[1], 1.0)
-            state[FEATURES + 9] = math.log(often + 0.02)
-            state[FEATURES + 10] = math.log(min(hits[4] / trials[4], 1.0) + 0.02)
+            state[FEATURES + 8] = often[1]
+            state[FEATURES + 9] = math.log(often[3] + 0.02)
+            state[FEATURES + 10] = math.log(often[4] + 0.02)
             state[FEATURES + 11] = math.log(dispersion / size + 0.01)
             state[FEATURES + 12] = math.sqrt(max(log_squares / sizes - mean * mean, 0.0))
             state[FEATURES + 13] = math.log(largest / size + 0.1)
             state[FEATURES + 14] = mean - math.log(size)
             state[FEATURES + 15] = math.log1p(silence)
             state[FEATURES + 16] = math.log1p(missed)
-            state[FEATURES + 17] = late / math.sqrt(age)
+            state[FEATURES + 17] = min((waited[series] - gap) / 8, 1.0) / math.sqrt(age)
             state[FEATURES + 18] = 1 / math.sqrt(count)
             state[FEATURES + 19] = math.sqrt(cut / (cut + sold[3] + 1e-300))
+            state[FEATURES + 22] = 1 / math.sqrt(age + gap)
+            state[FEATURES + 23] = math.log(exposed[1] / trials[1])
             state[FEATURES + 20] = absent
             state[FEATURES + 21] = math.log(state[LEVEL] / usual + 0.02)
