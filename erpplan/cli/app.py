@@ -9,7 +9,7 @@ from typing import Annotated, Any, TextIO
 
 import typer
 
-from erpplan.cli.commands import devkit, nightly, orders, plans, snapshots, sources
+from erpplan.cli.commands import devkit, nightly, orders, plans, replay, snapshots, sources
 from erpplan.cli.faults import fault_lines
 from erpplan.cli.parameters import MOST_FAULTS_SHOWN
 from erpplan.core.errors import ErpplanError, InputError
@@ -17,7 +17,7 @@ from erpplan.core.location import redact
 
 INTERRUPTED = 130  # as shells report SIGINT
 _COMMANDS: tuple[Callable[..., None], ...] = (
-    *(plans.plan, plans.explain, plans.compare, plans.verify),
+    *(plans.plan, plans.explain, plans.compare, plans.verify, replay.replay),
     *(sources.template, sources.check, sources.sync),
     *(nightly.init, nightly.run, nightly.status),
     *(devkit.demo, devkit.bench, devkit.plugins, devkit.new_plugin),

@@ -2,8 +2,8 @@
 
 import json
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Iterable, Iterator
+from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
 
 from erpplan.core.errors import writing_to
@@ -14,21 +14,26 @@ from erpplan.tables.plan_rows import SHOWN_LINE_COLUMNS
 _OPTIONAL_FILES = ("forecast.csv", "frontier.csv", "make_orders.csv")
 
 
+def staged_outputs(result: ExplainedResult, folder: Path, *, raw_csv: bool = False) -> AbstractContextManager[None]:
+    """A plan's files, with plan.json last."""
+    return staged_files(_files(result, folder, raw_csv), folder)
+
+
 @contextmanager
-def staged_outputs(result: ExplainedResult, folder: Path, *, raw_csv: bool = False) -> Iterator[None]:
-    """Write every file as a draft. They replace the older files, plan.json last, only if the block ends cleanly."""
+def staged_files(files: Iterable[tuple[str, str]], folder: Path) -> Iterator[None]:
+    """Write each name's text as a draft. They replace the older files, in turn, only if the block ends cleanly."""
     drafts: dict[Path, Path] = {}
     created: list[Path] = []
     try:
         with writing_to(folder):
             created = [path for path in (folder, *folder.parents) if not path.exists()]
             folder.mkdir(parents=True, exist_ok=True)
-            for name, text in _files(result, folder, raw_csv):
+            for name, text in files:
                 draft = drafts[folder / name] = folder / f".{name}.{os.getpid()}.part"
                 draft.write_text(text, encoding="utf-8", newline="")
         yield
         with writing_to(folder):
-            if (folder / "plan.json").exists():  # so the folder is a plan's, and these are left from it
+            if (plan := folder / "plan.json") in drafts and plan.exists():  # so these are left from an older plan
                 for stale in {folder / name for name in _OPTIONAL_FILES} - set(drafts):
                     stale.unlink(missing_ok=True)
             for path, draft in drafts.items():

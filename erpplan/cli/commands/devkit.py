@@ -3,16 +3,21 @@
 import json
 import shlex
 from dataclasses import replace
+from datetime import date, timedelta
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from erpplan.cli.commands.replay import replayed
 from erpplan.cli.parameters import MappingFile, ProblemName, SettingPairs, SolverName, Workers, parse_pairs
 from erpplan.cli.progress import shown_progress
 from erpplan.core.errors import InputError, SolverError
 from erpplan.core.request import Request
+
+if TYPE_CHECKING:
+    from erpplan.planning.job import Job
 
 _CASES = "company, steel, storage, discounts, budget, bids, job-shop or integrated"
 
@@ -25,7 +30,7 @@ class PluginKind(StrEnum):
 
 def demo(
     problem: Annotated[
-        str, typer.Argument(metavar="[PROBLEM]", help="replenishment, budget, bids or production.")
+        str, typer.Argument(metavar="[PROBLEM]", help="replenishment, history, budget, bids or production.")
     ] = "replenishment",
     solver: SolverName = "auto",
     time_limit: Annotated[float | None, typer.Option(metavar="SECONDS", help="For building and solving.")] = None,
@@ -49,7 +54,20 @@ def demo(
     with shown_progress() as progress:
         done = run_job(installed(), job, progress)
     orders = listing(job.source.text, [], [], Filters(), lines=False, csv=False)
-    print(orders, summary_text(done, job) + "\n", next_steps(job), sep="\n")
+    print(orders, summary_text(done, job) + "\n", sep="\n", flush=True)
+    if problem == "history":
+        print(_demo_replay(job, done.result.as_of))
+    print(next_steps(job))
+
+
+def _demo_replay(job: "Job", today: date) -> str:
+    from erpplan.devkit.demo.history import REPLAYED_WEEKS, SECONDS_FOR_A_PLAN
+    from erpplan.jobs.replay.run import Scope
+
+    assert job.out is not None
+    start, request = today - timedelta(weeks=REPLAYED_WEEKS), replace(job.request, time_limit=SECONDS_FOR_A_PLAN)
+    print(f"What would it have saved?  erpplan replay {job.source} --from {start}", flush=True)
+    return replayed(job.source, None, request, Scope(start), job.out.parent / "replay") + "\n"
 
 
 def bench(

@@ -12,6 +12,8 @@ from erpplan.problems.choice import PROBLEMS
 from erpplan.tables import SourceMapping
 
 MARKER = ".erpplan-demo"
+DEMOS = {**{name: name for name in PROBLEMS}, "history": "replenishment"}
+"""Each with the problem that it poses."""
 
 
 def set_up(problem: str, solver: str, time_limit: float | None, folder: Path) -> tuple[Location, Job]:
@@ -19,9 +21,9 @@ def set_up(problem: str, solver: str, time_limit: float | None, folder: Path) ->
     if time_limit is None:
         # That run ends sooner, on proving its gap; the others may prove none, and would take all their time.
         time_limit = 10 if (problem, solver) == ("replenishment", "auto") else 2
-    request = Request(problem, solver, time_limit=time_limit, frontier=problem == "budget")
-    if problem not in PROBLEMS:
-        raise InputError(f"there is no demo {problem!r}; choose one of {', '.join(PROBLEMS)}")
+    if problem not in DEMOS:
+        raise InputError(f"there is no demo {problem!r}; choose one of {', '.join(DEMOS)}")
+    request = Request(DEMOS[problem], solver, time_limit=time_limit, frontier=problem == "budget")
     if folder.is_dir() and any(folder.iterdir()) and not (folder / MARKER).exists():
         raise InputError(f"{folder} holds other files; choose an empty folder with --dir")
     try:

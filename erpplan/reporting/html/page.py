@@ -1,21 +1,15 @@
 """Puts the page together. Words and figures are set here; long lists and charts are drawn by static/*.js."""
 
-from base64 import b64encode
-from functools import cache
-from hashlib import sha256
-from importlib.resources import files
 from typing import Any
 
 import pandas as pd
-from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from erpplan.core.site_log import failure_lines
-from erpplan.core.wording import counted, money_text, quantity_text
 from erpplan.reporting.changes import count_changes, find_changes
 from erpplan.reporting.html import headlines
+from erpplan.reporting.html.document import render_document
 from erpplan.reporting.html.earlier import EarlierPlan
-from erpplan.reporting.html.encoding import encoded, reasons_data, table
-from erpplan.reporting.html.term_costs import term_text
+from erpplan.reporting.html.encoding import reasons_data, table
 from erpplan.reporting.html.today import NEXT_DAYS, actions, next_days, order_totals, workloads
 from erpplan.reporting.html.urgency import KINDS, by_urgency, site_rows
 from erpplan.reporting.result import ExplainedResult
@@ -38,7 +32,6 @@ _SCRIPTS = (
     "gantt",
     "main",
 )
-_STYLES = ("frame", "lists", "figures", "phone", "print")
 _LINE_COLUMNS = (
     *("order_id", "site", "supplier", "order_date", "delivery_date", "currency", "fund"),
     *("item", "requisition", "quantity", "unit", "stock_quantity", "unit_price", "amount"),
@@ -67,38 +60,33 @@ def render_report(result: ExplainedResult, earlier: EarlierPlan | None = None) -
         "changes": None if changes is None else table(changes.head(MOST_CHANGES)),
         **_problem_data(result),
     }
-    script, summary = _script(), result.summary()
+    summary = result.summary()
     urgent = exceptions[exceptions["kind"].isin([name for name, kind in KINDS.items() if kind.level == "urgent"])]
-    return (
-        _templates()
-        .get_template("report.html")
-        .render(
-            result=result,
-            summary=summary,
-            sites=site_rows(result, summary, urgent),
-            failures=failure_lines(result.failed_sites),
-            today=lines[is_today],
-            work=workloads(result, orders, to_do),
-            approved=to_do["message"][to_do["action"] == "place"].tolist(),
-            next_days=next_days(result, orders, to_do),
-            days_ahead=NEXT_DAYS,
-            next_order=lines["order_date"][~is_today].min() if not is_today.all() else None,
-            exceptions=exceptions,
-            urgent=len(urgent),
-            saving=headlines.saving(result),
-            proof=headlines.proof(result),
-            parts=parts,
-            supplier_names=dict(data["names"]["supplier"]),
-            earlier=earlier,
-            changes={} if changes is None else count_changes(changes),
-            has={name for name, value in data.items() if value and (name != "limits" or value["length"])},
-            most_changes=MOST_CHANGES,
-            most_rows=MOST_WITHOUT_SCRIPTS,
-            data=encoded(data),
-            style="\n".join(_asset(f"static/{name}.css") for name in _STYLES),
-            script=script,
-            script_hash=b64encode(sha256(script.encode()).digest()).decode(),
-        )
+    return render_document(
+        "report.html",
+        data,
+        _SCRIPTS,
+        result=result,
+        summary=summary,
+        sites=site_rows(result, summary, urgent),
+        failures=failure_lines(result.failed_sites),
+        today=lines[is_today],
+        work=workloads(result, orders, to_do),
+        approved=to_do["message"][to_do["action"] == "place"].tolist(),
+        next_days=next_days(result, orders, to_do),
+        days_ahead=NEXT_DAYS,
+        next_order=lines["order_date"][~is_today].min() if not is_today.all() else None,
+        exceptions=exceptions,
+        urgent=len(urgent),
+        saving=headlines.saving(result),
+        proof=headlines.proof(result),
+        parts=parts,
+        supplier_names=dict(data["names"]["supplier"]),
+        earlier=earlier,
+        changes={} if changes is None else count_changes(changes),
+        has={name for name, value in data.items() if value and (name != "limits" or value["length"])},
+        most_changes=MOST_CHANGES,
+        most_rows=MOST_WITHOUT_SCRIPTS,
     )
 
 
@@ -120,28 +108,3 @@ def _problem_data(result: ExplainedResult) -> dict[str, Any]:
 def _names(result: ExplainedResult, key: str) -> list[list[str]]:
     rows = pd.concat(plan.site.tables[f"{key}s"][[key, "name"]] for plan in result.site_plans)
     return rows[(rows["name"] != "") & (rows["name"] != rows[key])].drop_duplicates(key).to_numpy().tolist()
-
-
-def _asset(path: str) -> str:
-    return (files("erpplan.reporting.html") / path).read_text(encoding="utf-8")
-
-
-@cache
-def _script() -> str:
-    own = "\n".join(_asset(f"static/{name}.js") for name in _SCRIPTS)
-    return f'{_asset("vendor/chart.umd.min.js")}\n(() => {{\n"use strict";\n{own}}})();\n'
-
-
-@cache
-def _templates() -> Environment:
-    templates = Environment(
-        loader=PackageLoader("erpplan.reporting.html"),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    templates.filters |= {"money": money_text, "quantity": quantity_text, "counted": counted, "gap": headlines.gap_text}
-    templates.filters["long_date"] = lambda day: f"{day:%A} {day.day} {day:%B %Y}"
-    templates.filters["term_text"] = term_text
-    return templates

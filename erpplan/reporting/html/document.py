@@ -1,0 +1,58 @@
+"""A self-contained page: its template, with the styles, scripts and data inside it."""
+
+from base64 import b64encode
+from collections.abc import Mapping
+from functools import cache
+from hashlib import sha256
+from importlib.resources import files
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from erpplan.core.wording import counted, money_text, quantity_text
+from erpplan.reporting.html.encoding import encoded
+from erpplan.reporting.html.headlines import gap_text
+from erpplan.reporting.html.term_costs import term_text
+
+_STYLES = ("frame", "lists", "figures", "phone", "print")
+
+
+def render_document(template: str, data: Mapping[str, Any], scripts: tuple[str, ...], **values: Any) -> str:
+    """`data` is for the `scripts`, which are joined in this order, and `values` are for the template."""
+    script = _script(scripts)
+    return (
+        _templates()
+        .get_template(template)
+        .render(
+            data=encoded(data),
+            style="\n".join(_asset(f"static/{name}.css") for name in _STYLES),
+            script=script,
+            script_hash=b64encode(sha256(script.encode()).digest()).decode(),
+            **values,
+        )
+    )
+
+
+def _asset(path: str) -> str:
+    return (files("erpplan.reporting.html") / path).read_text(encoding="utf-8")
+
+
+@cache
+def _script(names: tuple[str, ...]) -> str:
+    own = "\n".join(_asset(f"static/{name}.js") for name in names)
+    return f'{_asset("vendor/chart.umd.min.js")}\n(() => {{\n"use strict";\n{own}}})();\n'
+
+
+@cache
+def _templates() -> Environment:
+    templates = Environment(
+        loader=PackageLoader("erpplan.reporting.html"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.filters |= {"money": money_text, "quantity": quantity_text, "counted": counted, "gap": gap_text}
+    templates.filters["long_date"] = lambda day: f"{day:%A} {day.day} {day:%B %Y}"
+    templates.filters["term_text"] = term_text
+    return templates
