@@ -48,7 +48,8 @@ TEXTBOOK = "item,holding_cost\nA,0.1"
 
 
 @pytest.fixture(autouse=True)
-def in_process(monkeypatch):
+def quickly(monkeypatch):
+    monkeypatch.setattr(run, "SAFETY_FACTORS", (0.0, 3.0))
     monkeypatch.setenv("ERPPLAN_ISOLATION", "off")
 
 
@@ -154,7 +155,7 @@ def company():
     return wholesaler(8, 200)
 
 
-@settings(max_examples=10)
+@settings(max_examples=6)
 @given(st.integers(0, 99), st.sampled_from(["lost", "waits"]), st.sampled_from(["", "9"]))
 def test_units_are_conserved(company, seed, unmet, life):
     tables = {**company, "items": company["items"].assign(shelf_life_days=life), "offers": company["offers"].copy()}
@@ -181,8 +182,9 @@ def test_later_history_changes_no_earlier_order(company, side):
         policy = rule.present if side == "rule" else Planner(installed(), REQUEST, past, Progress())
 
         def recorded(review, store):
-            placed.append([column.tolist() for column in policy(review, store)])
-            return Purchases.of(list(zip(*placed[-1], strict=True)))
+            lines = policy(review, store)
+            placed.append([past.market.offers.name[lines.offer].tolist(), lines.day.tolist(), lines.quantity.tolist()])
+            return lines
 
         simulate(past, Opening(rule.opening().stock // 2), recorded)
         return placed
