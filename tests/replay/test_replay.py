@@ -286,6 +286,8 @@ def test_bad_input_is_named(arguments, message):
 def test_the_command_writes_its_files_or_nothing(run_command, tmp_path, company):
     source, out = write_folder(tmp_path / "tables", company), tmp_path / "out"
     assert "lies outside" in run_command("replay", source, "--from", "2030-01-01", "--out", out, status=2)
+    bare = write_folder(tmp_path / "bare", frames(SHOP, history=None, demand=None))
+    assert "history: a replay needs" in run_command("replay", bare, "--from", day(-28), "--out", out, status=2)
     assert not out.exists()
     command = "replay", source, "--from", day(-49), "--to", day(-8), "--every", 14, "--sample", 3, "--solver", "mrp"
     assert "cannot write" in run_command(*command, "--out", source / "items.csv/out", status=4)
@@ -294,6 +296,27 @@ def test_the_command_writes_its_files_or_nothing(run_command, tmp_path, company)
     assert [period["date"] for period in summary["periods"]] == [day(-49), day(-35), day(-21)]
     assert items["saving"].sum() == pytest.approx(summary["saving"]["amount"], abs=0.001)
     assert sum(period["rule"]["cost"] for period in summary["periods"]) == pytest.approx(items["rule_cost"].sum(), 1e-4)
+
+
+def test_the_demo_plans_from_history_and_replays_it(run_command, tmp_path, monkeypatch):
+    monkeypatch.setattr("erpplan.devkit.demo.history.REPLAYED_WEEKS", 2)
+    assert "erpplan would have cost" in run_command("demo", "history", "--dir", tmp_path, "--solver", "mrp")
+    assert pd.read_csv(tmp_path / "plan/forecast.csv")["quantity"].sum() > 0
+    assert (tmp_path / "replay/replay.html").exists()
+
+
+def test_a_generated_history_holds_what_real_ones_do():
+    tables = wholesaler(120)
+    assert tables["history"].equals(wholesaler(120)["history"])
+    rows = tables["history"].astype({"quantity": int}).merge(tables["items"][["item", "group"]])
+    assert len(rows) < 0.3 * 120 * 1095
+    assert (rows["quantity"] < 0).any()
+    gifts = rows[rows["group"] == "Gifts"].groupby(rows["date"].str[5:7])["quantity"].sum()
+    assert gifts["12"] > 3 * gifts["06"]
+    assert (rows.groupby("item")["date"].min() > day(-500)).any()
+    sold = rows[rows["quantity"] > 0].merge(tables["stockouts"])
+    assert len(sold) > 0
+    assert not sold["date"].between(sold["valid_from"], sold["valid_to"]).any()
 
 
 @pytest.mark.skipif(CHROMIUM is None, reason="needs Chromium on PATH")

@@ -70,7 +70,6 @@ def replay(
 def replayed(source: Location, mapping: Path | None, request: Request, scope: "Scope", out: Path) -> str:
     """Writes the files, and returns the summary."""
     from erpplan.jobs.replay import outputs, run
-    from erpplan.planning.reading import read_case
     from erpplan.plugin_api.registry import installed
     from erpplan.solving.setup import choose_solver
     from erpplan.tables.mapping import load_mapping
@@ -79,7 +78,7 @@ def replayed(source: Location, mapping: Path | None, request: Request, scope: "S
     outputs.check_writable(out)
     with shown_progress() as progress:
         progress.stage(f"reading {source}")
-        case = read_case(installed(), source, load_mapping(mapping), request)
+        case = run.read_past(installed(), source, load_mapping(mapping), request)
         result = run.replay(installed(), request, case, scope, progress)
         outputs.write_files(result, out)
     return outputs.summary_text(result, out)

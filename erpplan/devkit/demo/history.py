@@ -6,7 +6,7 @@ import pandas as pd
 
 from erpplan.problems.generators.histories import wholesaler
 
-REPLAYED_WEEKS, SECONDS_FOR_A_PLAN = 26, 0.5
+REPLAYED_WEEKS, SECONDS_FOR_A_PLAN = 26, 1
 
 
 def tables(today: date) -> dict[str, pd.DataFrame]:

@@ -9,7 +9,8 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from erpplan.core.errors import InputError
+from erpplan.core.errors import Fault, InputError
+from erpplan.core.location import Location
 from erpplan.core.request import Request
 from erpplan.core.site_log import SiteLog, sites_label
 from erpplan.core.wording import counted
@@ -20,18 +21,21 @@ from erpplan.jobs.replay.result import Replay
 from erpplan.jobs.replay.rule import ReorderPoint
 from erpplan.jobs.replay.selection import selected
 from erpplan.jobs.replay.simulation import Opening, simulate
-from erpplan.jobs.replay.timeline import Timeline
+from erpplan.jobs.replay.timeline import NO_HISTORY, Timeline
+from erpplan.planning.reading import read_case
 from erpplan.plugin_api.registry import Registry
 from erpplan.solving.progress import Progress
+from erpplan.tables import SourceMapping
 from erpplan.tables.case import Case
 from erpplan.tables.sites import at_each
 
-SAFETY_FACTORS = (-0.5, 0.0, 0.5, 1.0, 1.5, 2.0, 2.5, 3.0, 4.0, 5.0, 6.5, 8.0)
+SAFETY_FACTORS = (*(quarters / 4 for quarters in range(-2, 13)), 3.5, 4.0, 5.0, 6.5, 8.0)
 """At which the textbook's rule is played for the curve of stock against service."""
 GAP = 0.001
 """Unless --set gives one. Only a plan's first days are carried out, so a closer proof gains little."""
 LEAST_SECONDS, SECONDS_FOR_AN_ITEM = 2.0, 0.002
 """The default time limit of one plan."""
+_NO_DEMAND = Fault("the table is missing", "demand")
 
 
 @dataclass(frozen=True)
@@ -53,6 +57,14 @@ class Scope:
         for level in self.levels:
             if not 0 < level < 1:
                 raise InputError(f"--level takes a share between 0 and 1, such as 0.95, not {level:g}")
+
+
+def read_past(registry: Registry, source: Location, mapping: SourceMapping, request: Request) -> Case:
+    """A source with neither history nor demand lacks, for a replay, the history."""
+    try:
+        return read_case(registry, source, mapping, request)
+    except InputError as error:
+        raise InputError(NO_HISTORY if fault == _NO_DEMAND else fault for fault in error.faults) from None
 
 
 def replay(registry: Registry, request: Request, case: Case, scope: Scope, progress: Progress) -> Replay:

@@ -15,6 +15,7 @@ from erpplan.tables import Tables
 LEAST_BEFORE = {"day": 56, "week": 8, "month": 6}
 """Periods of history before the first day. With fewer, both sides would only be guessing."""
 LEAST_REVIEW_DAYS = 7
+NO_HISTORY = Fault("a replay needs past demand in this table: item, date and quantity", "history")
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +32,7 @@ class Timeline:
     def of(cls, tables: Tables, start: date, last: date | None, every: int | None) -> "Timeline":
         """The history's whole periods from `start` to `last`."""
         if not tables.has_rows("history"):
-            raise InputError([Fault("a replay needs past demand in this table: item, date and quantity", "history")])
+            raise InputError([NO_HISTORY])
         if last and last < start:
             raise InputError(f"--to {last} is before --from {start}")
         settings, days = tables.settings, pd.unique(day_numbers(tables.given["history"]["date"].to_numpy()))

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from erpplan.core.arrays import Floats, Ints, ranges
+from erpplan.core.arrays import Bools, Floats, Ints, ranges
 from erpplan.problems.generators.draft import MONDAY, Frames
 
 # The day of the year on which a group sells most, and how far it swings.
@@ -20,6 +20,7 @@ _GROUPS = {
     "Fasteners": (0, 0.0),
 }
 _FROM_MONDAY = np.array([1.3, 1.4, 1.3, 1.3, 1.2, 0.5, 0.0])
+RETURN_DAYS = 9
 ITEMS_AT_ONCE = 2000
 """Bounds the memory of the arrays by item and day."""
 
@@ -38,9 +39,9 @@ def wholesaler(items: int, days: int = 1095, seed: int = 1, as_of: date = MONDAY
     stockout, out_day = ranges(out_from, out_days)
     rows, recent = [], np.zeros(items)
     for part in np.split(number, range(ITEMS_AT_ONCE, items, ITEMS_AT_ONCE)):
-        sold = _sales(random, group[part], dates)
-        own = np.isin(out_item[stockout], part)
-        sold[out_item[stockout[own]] - part[0], out_day[own]] = 0
+        is_out, own = np.zeros((len(part), days), bool), np.isin(out_item[stockout], part)
+        is_out[out_item[stockout[own]] - part[0], out_day[own]] = True
+        sold = _sales(random, group[part], dates, is_out)
         item, day = np.nonzero(sold)
         rows.append((part[item], day, sold[item, day]))
         recent[part] = np.maximum(sold[:, -91:].mean(axis=1), 0)
@@ -66,7 +67,7 @@ def wholesaler(items: int, days: int = 1095, seed: int = 1, as_of: date = MONDAY
     }
 
 
-def _sales(random: np.random.Generator, group: Ints, dates: NDArray[np.datetime64]) -> Ints:
+def _sales(random: np.random.Generator, group: Ints, dates: NDArray[np.datetime64], is_out: Bools) -> Ints:
     """By item and day: customers come at random, and each takes a random amount."""
     count, years = len(group), (np.arange(len(dates)) - len(dates)) / 365
     peak, swing = np.array(list(_GROUPS.values())).T[:, :, None]
@@ -83,14 +84,17 @@ def _sales(random: np.random.Generator, group: Ints, dates: NDArray[np.datetime6
     more = random.choice([0.01, 1, 2, 5, 15], count)[item]
     amount = sold[item, day] + random.negative_binomial(sold[item, day], 1 / (1 + more))
     luck = random.random(len(item))
-    sold[item, day] = np.where(luck < 0.003, 8 * amount, np.where(luck > 0.985, -(amount + 1) // 2, amount))
+    sold[item, day] = np.where(luck < 0.003, 8 * amount, amount)
+    sold[is_out] = 0
+    back = (luck > 0.985) & (day + RETURN_DAYS < len(dates))
+    sold[item[back], day[back] + RETURN_DAYS] -= (sold[item[back], day[back]] + 1) // 2
     return sold
 
 
 def _market(random: np.random.Generator, names: NDArray[Any], price: Floats, daily: Floats) -> list[pd.DataFrame]:
     """Every item has a supplier, a third have a price break, and a third a second supplier."""
     count, every = max(3, len(names) // 25), np.arange(len(names))
-    lead, supplier = random.choice([3, 7, 7, 14, 14, 28], count), random.integers(0, count, len(names))
+    lead, supplier = np.resize([7, 14, 3, 28, 7, 14], count), random.integers(0, count, len(names))
     pack = np.where(daily > 0.5, random.choice([1, 6, 12], len(names)), 1)
     bulk, second = every[random.random(len(names)) < 1 / 3], every[random.random(len(names)) < 1 / 3]
     item, least = np.concatenate([every, bulk, second]), pack * np.ceil((daily * 45 + 10) / pack).astype(int)
