@@ -116,8 +116,9 @@ class HostContext(SolveContext):
 
     def report_bound(self, value: float, *, like: Evaluation | None = None, found_by: str | None = None) -> None:
         like = like or self._request.incumbent.best.evaluation
-        # No cost is negative, unless a plan earns a rebate on earlier orders too.
-        if not like.maximise and -math.inf < value < 0 and "retroactive_rebates" not in self._request.problem.terms:
+        # No cost is negative, unless a plan earns a rebate on earlier orders too, or a credit for its ending stock.
+        has_credits = self._request.problem.terms & {"retroactive_rebates", "uncertain_demand"}
+        if not like.maximise and -math.inf < value < 0 and not has_credits:
             value = 0.0
         bound = Bound(float(value), like, found_by or self._request.solver.name)
         self._request.notify(lambda incumbent: incumbent.add_bound(bound))

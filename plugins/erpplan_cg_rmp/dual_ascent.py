@@ -42,9 +42,10 @@ class DualAscent:
         self._rows = couplings.lowest_dual.astype(float) if start is None else start.rows.copy()
         self.service = (0.0, 0.0) if start is None else (start.shortage, start.deficit)
         free = relaxation.sizer.solve(relaxation.sizer.no_prices(), workers=relaxation.context.workers)
-        self.free_cost = float(free.cost.sum() + 1e-9)  # with nothing coupling the items
+        size = np.abs(free.cost)  # the credit for ending stock can outweigh an item's own costs
+        self.free_cost = float(size.sum() + 1e-9)  # with nothing coupling the items
         item = deliveries.item[deliveries.place_start[:-1]]
-        self._shares = np.sqrt(free.cost + free.cost.mean() / LEAST_COST_DIVISOR + 1e-9)[item]
+        self._shares = np.sqrt(size + size.mean() / LEAST_COST_DIVISOR + 1e-9)[item]
         if start is not None and len(start.places) == len(item):
             self._shares = start.places + 1e-12
         sizes = sum_by(couplings.group, np.maximum(couplings.room, 0), couplings.count)[couplings.group]

@@ -16,8 +16,10 @@ LONGEST_LOT = 5 * 365
 class Cycles(NamedTuple):
     """By item, for its *usual* offer: the one that is cheapest for each unit at its economic lot."""
 
+    rate: Floats
+    """A day's demand."""
     first_day: Ints
-    """On which that can deliver; the horizon's length if the item has none."""
+    """On which the offer can deliver; the horizon's length if the item has none."""
     review: Ints
     """Days from one chance to order to the next."""
     exposure: Floats
@@ -29,11 +31,10 @@ class Cycles(NamedTuple):
     lot: Floats
     """At least the economic lot, and what the offer allows."""
     unit_cost: Floats
-    """Of ordering and holding, at that lot."""
+    """Twice a unit's share of the fixed costs, which at the economic lot is its ordering and holding."""
 
 
 def usual_cycles(catalogue: SiteCatalogue, rate: Floats) -> Cycles:
-    """`rate` is each item's demand in a day."""
     market, offers, settings = catalogue.market, catalogue.market.offers, catalogue.tables.settings
     days, holding = market.calendar.days, holding_cost(catalogue, settings.holding_rate)
     need, held = np.maximum(rate, 1e-12)[offers.item], np.maximum(holding, 1e-12)[offers.item]
@@ -45,13 +46,13 @@ def usual_cycles(catalogue: SiteCatalogue, rate: Floats) -> Cycles:
         fixed = offers.line_cost + held * need * gap**2 / 2
         economic = np.minimum(np.sqrt(2 * fixed * need / held), longest)
         lot = np.clip(economic, offers.minimum, np.maximum(offers.minimum, offers.maximum))
-        return economic, lot, fixed / lot + held * np.maximum(lot - offers.step, 0) / (2 * need)
+        return economic, lot, fixed / lot
 
     counted = (market.first_delivery < days) & (rate > 0)[offers.item]
     for _ in range(2):  # the gaps depend on which offers are used, and the other way round
         gap = _order_gaps(catalogue, held * need, counted)[offers.supplier]
-        economic, lot, unit_cost = lots(gap)
-        item, offer = _cheapest(catalogue, offers.price + unit_cost)
+        economic, lot, ordering = lots(gap)
+        item, offer = _cheapest(catalogue, offers.price + ordering + held * (lot - offers.step) / (2 * need))
         counted = np.isin(np.arange(len(offers.item)), offer)
 
     def by_item(of_offers: Floats | Ints, otherwise: float = 0.0) -> Floats:
@@ -61,6 +62,7 @@ def usual_cycles(catalogue: SiteCatalogue, rate: Floats) -> Cycles:
 
     review = np.maximum(settings.review_days, by_item(_longest_waits(catalogue)[offers.supplier])).astype(np.int64)
     return Cycles(
+        rate=rate,
         first_day=by_item(market.first_delivery, days).astype(np.int64),
         review=review,
         exposure=by_item(offers.lead_days) + np.maximum(review, by_item(gap)),
@@ -69,7 +71,7 @@ def usual_cycles(catalogue: SiteCatalogue, rate: Floats) -> Cycles:
         holding_cost=holding,
         economic_lot=by_item(economic),
         lot=by_item(lot),
-        unit_cost=by_item(np.minimum(unit_cost, 2 * offers.line_cost / lot + held * gap)),
+        unit_cost=by_item(2 * ordering),
     )
 
 

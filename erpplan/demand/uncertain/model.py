@@ -114,10 +114,10 @@ class UncertainSite:
         reorder_level = reorder_levels(cycles, self._shape, self._rate, self.price)[0]
         buffer = scale * reorder_level[:, None]
 
-        ratio = (so_far[:, -1] - so_far[:, problem.days]) / (so_far.shape[1] - 1 - problem.days) / rate
-        last_scale = scale_for(ratio)
+        later = (so_far[:, -1] - so_far[:, problem.days]) / (so_far.shape[1] - 1 - problem.days)
+        last_scale = scale_for(later / rate)
         lowest, top = shift[:, -1] + last_scale * reorder_level, shift[:, -1] + last_scale * self._shape.knot[:, -1]
-        end_level, end_rate = ending_hinges(cycles, rate, lowest, top, ratio)
+        end_level, end_rate = ending_hinges(cycles, later, lowest, top)
         end_value = (end_rate * np.maximum(end_level - np.maximum(projected[:, -1:], 0), 0)).sum(axis=1)
 
         shapes = self._first_shape(), self._shape

@@ -41,7 +41,7 @@ def limit_rows(site: str, market: Market, purchases: Purchases) -> pd.DataFrame:
 
 
 def _flows(plan: SitePlan) -> tuple[pd.DataFrame, ...]:
-    """The items, then demand, supply, lots, waste and forecast sorted by item, so that each item's counts tell its own."""
+    """The items, then each kind of flow sorted by item, so that each item's counts tell its own."""
     site = cast(ReplenishmentSite, plan.site)
     problem, names = site.problem, site.problem.market.item_names
     lots = site.flows.bom.explosion.lots if site.flows.bom else NOTHING

@@ -1,0 +1,1 @@
+from tests.terms.conftest import in_process  # noqa: F401
