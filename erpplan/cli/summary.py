@@ -1,5 +1,6 @@
 """The few lines with which a run ends."""
 
+from erpplan.core.evaluation import Cost
 from erpplan.core.site_log import site_list
 from erpplan.core.wording import counted
 from erpplan.planning.job import Completed, Job
@@ -14,7 +15,7 @@ def summary_text(done: Completed, job: Job) -> str:
         **_sites(result),
         "Orders": f"{facts['orders']:,} with {counted(facts['lines'], 'line')}",
         **({"To make": counted(len(result.make_orders), "lot")} if len(result.make_orders) else {}),
-        "Cost": f"{plan.cost.total:,.2f} {result.currency}".rstrip(),
+        "Cost": f"{plan.cost.total:,.2f} {result.currency}".rstrip() + _uncertain_parts(plan.cost),
         **{name.replace("_", " ").capitalize(): _figure(name, value) for name, value in plan.figures.items()},
         "Objective" if plan.maximise else "Saving": _saving(result),
         "Proven gap": "none proven" if result.gap is None else f"{result.gap:.4%} ({result.status})",
@@ -30,6 +31,16 @@ def summary_text(done: Completed, job: Job) -> str:
     places = " and ".join(str(place) for place in (job.out, job.target) if place is not None)
     rows["Written"] = f"to {places}" if places else "nowhere; add --out DIR or --write TARGET"
     return "\n".join(f"{name:<12}{text}" for name, text in rows.items())
+
+
+def _uncertain_parts(cost: Cost) -> str:
+    """Named only where the total is more than what is paid for goods and stock."""
+    return f" ({cost_parts_text(cost)})" if cost.shortage or cost.ending_stock else ""
+
+
+def cost_parts_text(cost: Cost) -> str:
+    names = {"shortage": "expected shortage", "ending_stock": "less ending stock"}
+    return ", ".join(f"{names.get(name, name)} {amount:,.2f}" for name, amount in vars(cost).items() if amount)
 
 
 def _sites(result: ExplainedResult) -> dict[str, str]:

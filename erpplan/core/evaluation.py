@@ -6,6 +6,8 @@ from typing import Any
 
 SERVICE_NOISE, OBJECTIVE_NOISE, COST_NOISE = 1e-6, 1e-11, 1e-9
 """Differences under these are a float's residue. An objective may be a share, so its noise is the smallest."""
+CREDITS = ("rebate", "ending_stock")
+"""The parts of a `Cost` that are taken off its total."""
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,9 @@ from erpplan.plugin_api.stored_plans import StoredPlan
 from erpplan.reporting.changes import count_changes, find_changes
 from erpplan.reporting.terminal import day_text, table_text
 
-_COSTS = ("purchase", "ordering", "holding", "lateness", "rebate", "total")
+_COSTS = ("purchase", "ordering", "holding", "lateness", "shortage", "rebate", "ending_stock", "total")
+_COST_NAMES = {part: "shortage_cost" if part == "shortage" else part for part in _COSTS}
+"""Beside the figures, where `shortage` is a quantity."""
 _FIGURES = ("shortage", "below_safety", "fill", "profit")
 
 
@@ -61,7 +63,13 @@ class Comparison:
     def _figures_text(self) -> str:
         rows = [("", "Before", "After", "Change")]
         for name, (one, other) in self.figures.items():
-            form = "{:.2%}".format if name == "fill" else money_text if name in (*_COSTS, "profit") else _rounded
+            form = (
+                "{:.2%}".format
+                if name == "fill"
+                else money_text
+                if name in (*_COST_NAMES.values(), "profit")
+                else _rounded
+            )
             if one or other or name in ("total", "orders", "lines"):
                 step = form(abs(other - one))
                 change = "" if step == form(0) else f"{'+' if other > one else '-'}{step}"
@@ -119,7 +127,7 @@ def _filled_in(lines: pd.DataFrame) -> pd.DataFrame:
 
 def _figures(plan: StoredPlan) -> dict[str, float]:
     cost = plan.summary.get("cost")
-    stated = {name: cost.get(name) for name in _COSTS} if isinstance(cost, Mapping) else {}
+    stated = {name: cost.get(part) for part, name in _COST_NAMES.items()} if isinstance(cost, Mapping) else {}
     stated |= {name: plan.summary.get(name) for name in _FIGURES}
     counts = {"orders": plan.lines["order_id"].nunique(), "lines": len(plan.lines), "exceptions": len(plan.exceptions)}
     return {name: value for name, value in stated.items() if isinstance(value, int | float)} | counts

@@ -1,6 +1,7 @@
 """`erpplan explain` and `erpplan compare`."""
 
 import json
+import re
 from datetime import date
 
 import pytest
@@ -13,6 +14,8 @@ from erpplan.devkit.demo import budget
 from erpplan.problems import generators
 from tests.support import command
 from tests.support.cases import day, frames, write_folder
+from tests.support.histories import rows as sales
+from tests.support.histories import with_history
 
 DEMAND = "item,due_date,quantity,reference\n" + "\n".join(f"A,{day(7)},{n},SO-{n}" for n in range(1, 6))
 
@@ -113,3 +116,18 @@ def test_compare_schedules_but_not_different_problems(tmp_path):
     assert len(json.loads(run("compare", one, other, "--json"))["moved_operations"]) == 3
     with pytest.raises(InputError, match="problem of one is bids, of the other replenishment"):
         run("compare", one, stock)
+
+
+@pytest.mark.usefixtures("not_isolated")
+def test_the_cost_of_uncertain_demand_is_shown_in_its_parts(run_command, tmp_path):
+    source = write_folder(tmp_path / "in", with_history(sales({number: number % 5 for number in range(-10, 0)})))
+    for name, level in (("low", 0.8), ("high", 0.99)):
+        setting = ("--set", f"service_level={level}")
+        printed = run_command("plan", source, "--solver", "mrp", "--out", tmp_path / name, *setting)
+    cost = json.loads((tmp_path / "high/plan.json").read_text())["cost"]
+    said = f"expected shortage {cost['shortage']:,.2f}, less ending stock {cost['ending_stock']:,.2f}"
+    assert said in printed
+    assert said in run_command("verify", source, tmp_path / "high", "--strict", *setting)
+    assert re.search(
+        rf"Shortage cost .* {cost['shortage']:,.2f} ", run_command("compare", tmp_path / "low", tmp_path / "high")
+    )

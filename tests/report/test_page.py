@@ -287,8 +287,15 @@ def test_an_item_shows_its_history_forecast_and_range(report, step, first):
     sold = {number: step * (3 + (number - first) // 7 % 2 * 4) for number in range(first, -step + 1, step)}
     stockouts = f"item,valid_from,valid_to\nA,{day(first)},{day(first + 13)}"
     case = forecast_case(with_history(sales(sold), stockouts=stockouts))
-    with report(plan_case(installed(), Request(solver="mrp"), case, Progress())) as page:
-        drawn = page.evaluate(DATASETS, "#stock .middling")
+    result = plan_case(installed(), Request(solver="mrp"), case, Progress())
+    with report(result) as page:
+        stock, drawn = (page.evaluate(DATASETS, selector) for selector in ("#stock", "#stock .middling"))
+        parts = page.locator(".costs tbody th").all_text_contents()
+        amounts = page.locator(".costs tbody td:nth-child(3)").all_text_contents()
+    (own,) = result.site_plans
+    assert stock["Projected stock"][6::7] == pytest.approx(own.site.stock_by_day(own.decisions)[0, 6::7], abs=0.03)
+    assert {"Expected shortage", "Ending stock"} <= set(parts)
+    assert sum(float(text.replace(",", "")) for text in amounts) == pytest.approx(result.cost.total, abs=0.03)
     assert drawn["History"] == [None, None, *[21, 49] * 4]
     assert drawn["Out of stock or unknown"][:3] == [1, 1, None]
     assert drawn["Forecast"][9:14] == [None, 35, 35, 35, 35]

@@ -199,9 +199,11 @@ def _forecast(case: "Case") -> "Case":
 
 
 def _verdict_text(verdict: "Verification", currency: str) -> str:
+    from erpplan.cli.summary import cost_parts_text
+
     rows = {"Plan": "not feasible" if verdict.violations else "feasible"}
     if found := verdict.evaluation:
-        parts = ", ".join(f"{name} {amount:,.2f}" for name, amount in vars(found.cost).items() if amount)
+        parts = cost_parts_text(found.cost)
         rows["Cost"] = f"{found.cost.total:,.2f} {currency}".rstrip() + (f" ({parts})" if parts else "")
         if found.maximise and not verdict.violations:
             rows["Objective"] = f"{found.objective:.6f}"

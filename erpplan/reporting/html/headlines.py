@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from erpplan.core.evaluation import Cost
+from erpplan.core.evaluation import CREDITS, Cost
 from erpplan.core.wording import money_text
 from erpplan.reporting.result import ExplainedResult
 
@@ -11,7 +11,9 @@ _PARTS = {
     "ordering": "Ordering",
     "holding": "Holding",
     "lateness": "Lateness",
+    "shortage": "Expected shortage",
     "rebate": "Rebates",
+    "ending_stock": "Ending stock",
 }
 _PLAIN_RULES = {
     "replenishment": "buys each need just in time from the cheapest offer that can deliver, as an ERP does",
@@ -40,10 +42,10 @@ class CostPart(NamedTuple):
 
 
 def cost_parts(plan: Cost, plain: Cost) -> list[CostPart]:
-    """They add up to the totals, so a rebate is a negative cost."""
+    """They add up to the totals, so a credit is a negative cost."""
     parts = []
     for field, name in _PARTS.items():
-        sign = -1 if field == "rebate" else 1
+        sign = -1 if field in CREDITS else 1
         parts.append(CostPart(name, sign * getattr(plain, field), sign * getattr(plan, field)))
     return [part for part in parts if part.plan or part.other or part.name == "Price"]
 
@@ -76,6 +78,8 @@ def saving(result: ExplainedResult) -> Headline:
             f" Waste: goods worth {_money(result, waste[0])} expire unused, "
             f"against {_money(result, waste[1])} under the plain rule."
         )
+    if plan.cost.ending_stock or plain.cost.ending_stock:
+        rule += " Ending stock is a credit for the goods that are left for demand after the horizon."
     return Headline("Saving" if saved >= 0 else "Extra cost", amount, note, f"{text}. {rule}")
 
 

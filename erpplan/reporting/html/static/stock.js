@@ -80,7 +80,7 @@ class Stock {
       bars("Made", made, COLOUR.good),
       bars("On order", supply, COLOUR.other),
       bars("Demand", demand, COLOUR.grey, -1),
-      bars("Forecast", forecast, COLOUR.pale, -1),
+      bars("Forecast", forecast, `${COLOUR.main}66`, -1),
       bars("Expired", expired, COLOUR.bad, -1),
     ].filter(Boolean);
   }
