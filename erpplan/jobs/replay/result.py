@@ -120,7 +120,8 @@ class Replay:
         if needed := self.stock_for_same_fill():
             less = needed - float(self.erpplan.by_item["stock"].sum())
             against = self._against(less, less / needed)
-            said.append(f"Its stock is {against} the textbook's rule needs for the same fill rate.")
+            whose = "Over all items, its" if saving and unpriced.any() else "Its"
+            said.append(f"{whose} stock is {against} the textbook's rule needs for the same fill rate.")
         return said
 
     def _against(self, less: float, share: float | None) -> str:
