@@ -184,7 +184,7 @@ def test_an_order_for_the_forecast_is_not_to_be_cancelled_but_one_for_years_is()
     def advice(quantity):
         return kinds(planned(open_orders=f"item,due_date,quantity,reference\nA,{day(0)},{quantity},P1"))
 
-    assert (advice(900), advice(90_000)) == ([], ["cancel_order"])
+    assert (advice(900), advice(6000)) == ([], ["cancel_order"])
 
 
 def test_a_monthly_review_orders_on_the_same_day_of_each_month():
@@ -194,5 +194,5 @@ def test_a_monthly_review_orders_on_the_same_day_of_each_month():
 
 
 def test_a_solver_that_does_not_declare_the_term_is_refused():
-    with pytest.raises(erpplan.InputError, match="uncertain_demand; these solvers do: .*lagrange"):
+    with pytest.raises(erpplan.InputError, match=r"uncertain_demand; these solvers do: .*lagrange"):
         planned(solver="tabu-integrated")

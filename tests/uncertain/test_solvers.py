@@ -32,9 +32,11 @@ def tiny(seed):
         f"A,0.3,{maybe(2, 9)},{maybe('', 2)},\nB,0.1,{maybe(1, 20)},,{maybe('', '', 1)}",
         "suppliers": f"supplier,order_cost,min_order_value\nS,{maybe(3, 12)},{maybe('', '', 50)}\nT,,",
         "offers": "offer,item,supplier,unit_price,line_cost,multiple,max_qty,lead_days,valid_to\n"
-        f"1,A,S,5,{maybe(4)},4,8,1,\n2,A,T,{random.choice([6, 30])},,4,8,0,{day(0)}\n3,B,S,7,,3,6,{random.choice([1, 2])},{day(1)}",
+        f"1,A,S,5,{maybe(4)},4,8,1,\n2,A,T,{random.choice([6, 30])},,4,8,0,{day(0)}\n"
+        f"3,B,S,7,,3,6,{random.choice([1, 2])},{day(1)}",
         "stock": f"item,quantity\nA,{random.randint(-1, 6)}\nB,{random.randint(0, 4)}",
-        "demand": f"item,due_date,quantity\nA,{day(2)},{random.choice([1, 7])}\nB,{day(1)},2\nB,{day(2)},3\nB,{day(3)},2",
+        "demand": f"item,due_date,quantity\nA,{day(2)},{random.choice([1, 7])}\n"
+        f"B,{day(1)},2\nB,{day(2)},3\nB,{day(3)},2",
         "limits": maybe("", "resource,amount\nspend,70") or None,
         "storage": maybe("", "capacity\n12") or None,
     }

@@ -42,7 +42,7 @@ def expected_demand(catalogue: SiteCatalogue, forecast: SiteForecast | None) -> 
     if forecast is not None:
         row, item = rows_of(forecast, catalogue)
         stated[item] = forecast.daily[row][:, np.minimum(np.arange(days), forecast.daily.shape[1] - 1)]
-        is_whole[item] = ~(forecast.past % 1 > 0).any(axis=1)[row]
+        is_whole[item] = np.count_nonzero(forecast.past % 1 > 0, axis=1)[row] == 0
     window = np.repeat(_periods(catalogue, forecast, days)[None], len(stated), axis=0)
     window += np.arange(len(stated))[:, None] * days
     own, is_own = _own_windows(catalogue), np.zeros(stated.shape, bool)

@@ -120,8 +120,8 @@ class UncertainSite:
         end_level, end_rate = ending_hinges(cycles, later, lowest, top)
         end_value = (end_rate * np.maximum(end_level - np.maximum(projected[:, -1:], 0), 0)).sum(axis=1)
 
-        shapes = self._first_shape(), self._shape
         lengths = np.column_stack([np.maximum(later_day - first_day, 1), cycles.review])
+        shapes = self._first_shape().discounted(lengths[:, 0]), self._shape.discounted(lengths[:, 1])
         knot, share = (np.stack(parts, axis=1) for parts in zip(*shapes, strict=True))
         share *= (self.price[:, None] / lengths)[:, :, None]
         scale[day < later_day[:, None]] = 1

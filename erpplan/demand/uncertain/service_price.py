@@ -59,11 +59,14 @@ def _price_of_median(cycles: Cycles, shape: Shape, rate: Floats) -> Floats:
 def reorder_levels(cycles: Cycles, shape: Shape, rate: Floats, price: Floats) -> Floats:
     """Two rows by item: the lowest stock of its cheapest cycle, and that cycle's mean shortage in a review period."""
     swing = np.maximum(cycles.lot - rate * cycles.review, 0)
-    return _cheapest_cycles(shape, PROBABILITY, cycles.holding_cost * cycles.review, price, swing)
+    weighed, holding = shape.discounted(cycles.review).rate, cycles.holding_cost * cycles.review
+    return _cheapest_cycles(shape, weighed, PROBABILITY, holding, price, swing)
 
 
 @kernel
-def _cheapest_cycles(shape: Shape, held: Floats, holding: Floats, price: Floats, swing: Floats) -> Floats:
+def _cheapest_cycles(
+    shape: Shape, weighed: Floats, held: Floats, holding: Floats, price: Floats, swing: Floats
+) -> Floats:
     """Stock is spread evenly over `swing` above its lowest, which is best where both ends cost the same."""
     out = np.zeros((2, len(price)))
     for item in range(len(price)):
@@ -74,7 +77,7 @@ def _cheapest_cycles(shape: Shape, held: Floats, holding: Floats, price: Floats,
             middle, slope = (low + high) / 2, 0.0
             for knot in range(len(knots)):
                 under = min(max(knots[knot] - middle, 0.0), width)
-                slope += holding[item] * held[knot] * (width - under) - price[item] * rates[knot] * under
+                slope += holding[item] * held[knot] * (width - under) - price[item] * weighed[item, knot] * under
             low, high = (middle, high) if slope < 0 else (low, middle)
         out[0, item] = high
         for knot in range(len(knots)):

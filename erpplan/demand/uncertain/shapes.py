@@ -12,6 +12,8 @@ from erpplan.demand.uncertain.spread import PROBABILITY, Spread, fill_quantiles,
 
 SMOOTHING = 0.3
 """Of a deviation. Where a period's demand is less than this, two windows so alike differ mostly by noise."""
+DAYS_OF_TRUST = 3 * 365
+"""A unit that would wait this long to be used is valued at half: by then the item may have stopped selling."""
 PATHS, MOST_PIECES = 512, 8
 
 
@@ -20,6 +22,12 @@ class Shape(NamedTuple):
 
     knot: Floats
     rate: Floats
+
+    def discounted(self, days: Ints) -> "Shape":
+        """For a period of so many days. Stock cannot be sent back if the forecast falls, so slow units count less."""
+        slope = np.cumsum(self.rate[:, ::-1], axis=1)[:, ::-1]
+        wait = np.cumsum(PROBABILITY) * days[:, None] / np.maximum(slope, 1e-300)
+        return self._replace(rate=-np.diff(slope / (1 + wait / DAYS_OF_TRUST), axis=1, append=0))
 
 
 def waiting_shape(spread: Spread, days: Floats, mean: Floats, length: Floats, own: Floats, firm: Floats) -> Shape:

@@ -67,7 +67,7 @@ def _forecast(site: ReplenishmentSite) -> pd.DataFrame:
         return pd.DataFrame({"number": np.zeros(0, np.int64), "day": np.zeros(0, np.int64), "quantity": np.zeros(0)})
     starts = np.diff(lost > 0, axis=1, prepend=False)
     starts[:, ::7] = True
-    cell, has_any = np.flatnonzero(starts), own.any(axis=1)
+    cell, has_any = np.flatnonzero(starts), own.sum(axis=1) > 0
     number, day = np.divmod(cell, own.shape[1])
     rows = pd.DataFrame({"number": number, "day": day, "quantity": np.add.reduceat(own.ravel(), cell).round(2)})
     return rows[has_any[number]]

@@ -24,7 +24,7 @@ def explain(site: ReplenishmentSite, rows: pd.DataFrame, schedule: pd.DataFrame)
     first_due, last_due = due[coverage.cover.first], due[coverage.cover.after - 1]
     as_of, is_firm = problem.market.calendar.as_of, np.ones(len(rows), bool)
     if site.flows.forecast is not None:
-        is_firm = ~site.flows.forecast.any(axis=1)[problem.market.offers.item[lines.offer]]
+        is_firm = site.flows.forecast.sum(axis=1)[problem.market.offers.item[lines.offer]] == 0
         say_forecast(reasons, coverage, ~is_firm, as_of)
     is_traced = _say_traced(reasons, coverage, site, is_firm)
     _say_cover(reasons, coverage, serves & is_firm & ~is_traced)
