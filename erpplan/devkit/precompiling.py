@@ -14,7 +14,7 @@ from erpplan.plugin_api.registry import Registry
 from erpplan.plugin_api.solver import ALL_TERMS, Solver
 from erpplan.problems import generators
 from erpplan.problems.context import SolveContext
-from erpplan.problems.generators.draft import Frames
+from erpplan.problems.generators.draft import CaseBuilder, Frames, day
 from erpplan.solving.forecaster_process import run_forecaster
 from erpplan.solving.progress import OnlyCompiling, Progress
 from erpplan.toolkit import compile_value_search
@@ -59,10 +59,26 @@ def compile_everything(registry: Registry, progress: Progress) -> list[str]:
         progress.stage(f"preparing the forecaster {name}")
         if isinstance(answer := run_forecaster(registry, forecaster, _steady_history(), 1), str):
             failures.append(f"the forecaster {name} failed: {answer}")
+    if "auto" in registry.solvers:
+        progress.stage("preparing for uncertain demand")
+        request = Request(settings={"unmet_demand": "lost"}, iterations=1)
+        try:
+            plan_case(registry, request, case_from(_with_forecast(), request), OnlyCompiling(progress))
+        except ErpplanError as error:
+            failures.append(str(error))
     if registry.solvers.keys() & {"lagrange", "cg-rmp"}:
         progress.stage("preparing for order values and shelf life")
         compile_value_search()
     return failures
+
+
+def _with_forecast() -> Frames:
+    case = CaseBuilder(horizon_days=14)
+    case.add("items", item="A")
+    case.add("suppliers", supplier="S")
+    case.offer("A", "S", 1, lead_days=2)
+    case.add("forecast", item="A", valid_from=day(0), valid_to=day(13), quantity=14)
+    return case.frames()
 
 
 def _steady_history() -> History:
