@@ -13,6 +13,10 @@ from erpplan_forecast.seasons import Seasons, seasons_of
 from erpplan_forecast.smoothing import COLUMNS, GROWTH, LEVEL, MISSED, SALES, SILENCE, smooth
 
 SERIES_AT_ONCE = 500
+APPLIED = 0.75
+"""Some of what is learned belongs to its time. On later periods this share of it did better than the whole."""
+PRIOR_TAIL = np.maximum(SCORES, 0) * (0.15 + 0.1 * SCORES)
+"""Added to z where there is little to learn from: real demand surprises more often than its own past suggests."""
 STOPPED_AFTER = 15
 """A series has stopped once it has been silent for over a year, in which it would have sold in this many buckets."""
 
@@ -59,11 +63,12 @@ def _distribution(
     shape = len(states), len(windows)
     sums = [each.cumsum(axis=1)[:, windows - 1] for each in weights]
     baseline, features = described(states.repeat(len(windows), axis=0), Windows(*(each.ravel() for each in sums)))
-    totals, scores = baseline.mean, SCORES[None]
+    totals, scores = baseline.mean, SCORES[None] + (1 - (correction.trust if correction else 0)) * PRIOR_TAIL
     if correction:
         to_mean, to_scores = correction.network.corrections(features)
-        totals = totals * np.exp(np.clip(correction.trust * to_mean * baseline.mean_step, -4, 4))
-        scores = np.sort(scores + correction.trust * to_scores, axis=1)
+        share = APPLIED * correction.trust
+        totals = totals * np.exp(np.clip(share * to_mean * baseline.mean_step, -4, 4))
+        scores = np.sort(scores + share * to_scores, axis=1)
     quantiles = np.maximum.accumulate(baseline.totals(scores).reshape(*shape, -1), axis=1)
     # What a window adds to the one before it is spread over its further periods by their season.
     added = np.diff(np.maximum.accumulate(totals.reshape(shape), axis=1), axis=1, prepend=0)

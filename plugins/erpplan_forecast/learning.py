@@ -18,9 +18,7 @@ SIZE_POWER = 0.3
 RECENCY = 1.5
 """The years after which an origin is drawn half as often."""
 FEWEST_SALES, HALF_TRUST = 200, 300
-"""Buckets with a sale, over all series: below the first nothing is learned, and that many more earn half the trust."""
-MOST_TRUST = 0.75
-"""Some of what is learned belongs to its time. On later periods this share did better than the whole."""
+"""Buckets with a sale, over all series: below the first nothing is learned, and that many more earn half of the trust."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +32,7 @@ class Windows:
 
 @dataclass(frozen=True, eq=False)
 class Correction:
-    """What was learned, and the share of it that is applied."""
+    """What was learned, and how far it replaces the prior."""
 
     network: Network
     trust: float
@@ -79,7 +77,7 @@ def learn(buckets: Buckets, seasons: Seasons) -> Correction | None:
         return None
     baseline, features = described(states[row[kept], origin[kept]], Windows(*(each[kept] for each in sums)))
     network = trained(features, baseline, summed(quantity)[kept], random)
-    return Correction(network, MOST_TRUST * (sales - FEWEST_SALES) / (sales - FEWEST_SALES + HALF_TRUST))
+    return Correction(network, (sales - FEWEST_SALES) / (sales - FEWEST_SALES + HALF_TRUST))
 
 
 def _drawn(states: Singles, buckets: Buckets, random: np.random.Generator) -> tuple[Ints, Ints, Ints]:

@@ -78,8 +78,10 @@ def smooth(sales: Floats, known: Floats, waited: Floats, season: Floats, states:
                 gap = _gap(waited[series], count, age)
                 for k in range(AVERAGES):
                     before[k] = KEPT[k] ** age * (1 - KEPT[k] ** gap) / (1 - KEPT[k])
-                    sold[k], exposed[k] = KEPT[k] * sold[k] + quantity, KEPT[k] * exposed[k] + exposure
-                    hits[k], trials[k] = KEPT[k] * hits[k] + (quantity > 0), KEPT[k] * trials[k] + share
+                    # A bucket out of season tells little, so it makes little be forgotten.
+                    kept = 1 - (1 - KEPT[k]) * min(exposure, 1.0)
+                    sold[k], exposed[k] = kept * sold[k] + quantity, kept * exposed[k] + exposure
+                    hits[k], trials[k] = kept * hits[k] + (quantity > 0), kept * trials[k] + share
                     often[k] = min(hits[k] / (trials[k] + before[k]), 1.0)
                     rates[k], ages[k] = sold[k] / (exposed[k] + before[k]), 1 + ages[k] * (1 - exposure / exposed[k])
                 # The trend is the line through a fast and a slow average, each at the mean age of its sales.
