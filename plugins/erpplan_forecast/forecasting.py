@@ -10,7 +10,7 @@ from erpplan_forecast.buckets import Buckets, Singles, buckets_of
 from erpplan_forecast.learning import Correction, Windows, described, learn, period_weights
 from erpplan_forecast.network import SCORES
 from erpplan_forecast.seasons import Seasons, seasons_of
-from erpplan_forecast.smoothing import COLUMNS, GROWTH, LEVEL, MISSED, SALES, SILENCE, smooth
+from erpplan_forecast.smoothing import GROWTH, LEVEL, MISSED, SALES, SILENCE, states_of
 
 SERIES_AT_ONCE = 500
 APPLIED = 0.75
@@ -24,7 +24,7 @@ STOPPED_AFTER = 15
 def compile_kernels() -> None:
     """Smooth one bucket."""
     one = np.ones((1, 1))
-    smooth(one, one, one[0], one, np.zeros((1, 1, COLUMNS), np.float32))
+    states_of(Buckets(np.ones((1, 1, 1), np.float32), one, one, one, one[0], 12, 0), one, np.zeros(1, np.int64), 1)
 
 
 def forecast(history: History, workers: int) -> Forecast:
@@ -39,13 +39,12 @@ def forecast(history: History, workers: int) -> Forecast:
     correction = learn(buckets, seasons)
 
     def fill(series: Ints) -> None:
-        last = np.zeros((len(series), 1, COLUMNS), np.float32)
-        smooth(buckets.sales[series], buckets.known[series], buckets.waited[series], seasons.index[series], last)
-        stopped = (last[:, 0, SILENCE] > buckets.a_year * 1.05) & (last[:, 0, MISSED] > STOPPED_AFTER)
+        last = states_of(buckets, seasons.index, series, 1)[:, 0]
+        stopped = (last[:, SILENCE] > buckets.a_year * 1.05) & (last[:, MISSED] > STOPPED_AFTER)
         method[series[stopped]] = "stopped selling"
-        selling = ~stopped & (last[:, 0, LEVEL] > 0)
+        selling = ~stopped & (last[:, LEVEL] > 0)
         if selling.any():
-            series, states = series[selling], last[selling, 0]
+            series, states = series[selling], last[selling]
             weights = period_weights(buckets, seasons, series, slice(buckets.sales.shape[1], None))
             weights = [each[:, : len(history.future)] for each in weights]
             mean[series], quantiles[series] = _distribution(states, weights, history.windows, correction)

@@ -9,16 +9,16 @@ from erpplan_forecast.baseline import Baseline, baseline_of
 from erpplan_forecast.buckets import Buckets, Singles
 from erpplan_forecast.network import Network, trained
 from erpplan_forecast.seasons import Seasons
-from erpplan_forecast.smoothing import COLUMNS, FEATURES, LEVEL, smooth
+from erpplan_forecast.smoothing import FEATURES, LEVEL, states_of
 
-MOST_ROWS, MOST_SERIES, MOST_YEARS = 120_000, 4000, 4
+MOST_ROWS, MOST_SERIES, MOST_ORIGINS = 120_000, 4000, 208
 ROWS_A_BUCKET = 5
 SIZE_POWER = 0.3
 """A series is drawn in proportion to this power of its level, as large sellers hold most of the stock."""
 RECENCY = 1.5
 """The years after which an origin is drawn half as often."""
 FEWEST_SALES, HALF_TRUST = 200, 300
-"""Buckets with a sale, over all series: below the first nothing is learned, and that many more earn half of the trust."""
+"""Buckets with a sale, over all series: below the first nothing is learned, and that many more earn half the trust."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,14 +54,13 @@ def period_weights(buckets: Buckets, seasons: Seasons, series: Ints, part: slice
 def learn(buckets: Buckets, seasons: Seasons) -> Correction | None:
     """None if the history is too small to learn from."""
     random, past = np.random.default_rng(0), buckets.sales.shape[1]
-    origins = min(past, round(MOST_YEARS * buckets.a_year * (2 if buckets.a_year == 12 else 1)))
+    origins = min(past, MOST_ORIGINS)
     sales = np.maximum((buckets.sales[:, -origins:] > 0).sum(axis=1) - 1, 0).sum()
     if sales < FEWEST_SALES or origins < 4:
         return None
     series = np.flatnonzero(buckets.sales.any(axis=1))
     series = series[:: -(-len(series) // MOST_SERIES)]
-    states = np.zeros((len(series), origins, COLUMNS), np.float32)
-    smooth(buckets.sales[series], buckets.known[series], buckets.waited[series], seasons.index[series], states)
+    states = states_of(buckets, seasons.index, series, origins)
 
     row, origin, periods = _drawn(states, buckets, random)
     quantity = buckets.periods[series, -origins:].reshape(len(series), -1)
@@ -81,12 +80,13 @@ def learn(buckets: Buckets, seasons: Seasons) -> Correction | None:
 
 
 def _drawn(states: Singles, buckets: Buckets, random: np.random.Generator) -> tuple[Ints, Ints, Ints]:
-    """Rows of `states`, origins and windows. Recent origins, large sellers and short windows come more often."""
+    """Rows of `states`, origins and windows. Large sellers, short windows and late origins come more often."""
     origins = states.shape[1]
     level = states[:, :-1, LEVEL].astype(float)
     if not (alive := level > 0).any():
         return np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0, np.int64)
     size = np.clip(level / level[alive].mean(), 0.02, 30) ** SIZE_POWER
+    # Origins with little history behind them are unlike tonight's, however recent they are.
     recent = 0.5 ** (np.arange(origins - 1)[::-1] / (RECENCY * buckets.a_year)) * np.arange(1, origins)
     chance = (alive * size * recent).ravel().cumsum()
     count = min(MOST_ROWS, ROWS_A_BUCKET * int(alive.sum()))

@@ -1,27 +1,124 @@
 """Exponential smoothing of one series at a time: its *state* at each origin, from the buckets before it alone."""
 
 import math
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from erpplan.toolkit import Floats, inner_kernel, kernel
-from erpplan_forecast.buckets import Singles
+from erpplan.toolkit import Floats, Ints, inner_kernel, lean_kernel
+from erpplan_forecast.buckets import Buckets, Singles
 
 HALF_LIVES = np.array([1.0, 3.0, 8.0, 20.0, 60.0])
 """In buckets."""
+FAST, MIDDLE, SLOW, SLOWEST, TREND = range(1, 6)
+"""Places among the *rates*: an average for each half-life, and last the trend."""
 KEPT = 0.5 ** (1 / HALF_LIVES)
 PRIOR = np.array([0.06, 0.17, 0.3, 0.27, 0.17, 0.03])
-"""The weight of each average, and of the trend, before any has shown itself the better."""
-AVERAGES = len(HALF_LIVES)
-MEMORY = 0.5 ** (1 / 26)
-"""What is kept of errors and sizes from one bucket to the next."""
-
+"""The weight of each rate before any has shown itself the better."""
+ERRORS_KEPT, SIZES_KEPT = 0.5 ** (1 / 26), 0.96
+"""From one bucket to the next, and from one sale to the next."""
 OLD_ODDS = 300
 """Of an item being older than the history, against its launch in one given bucket."""
 
 LEVEL, GROWTH, DISPERSION, LEVEL_VARIANCE, SALES, SILENCE, MISSED, FEATURES = range(8)
-"""A state's columns. From FEATURES on they describe the series to the network, and have no unit."""
-COLUMNS = FEATURES + 24
+"""A state's columns. Those from FEATURES on describe the series to the network."""
+COLUMNS = FEATURES + TREND + 19
+
+Running = Any
+"""A record of `_RUNNING`."""
+_BY_RATE = [
+    *("rate", "error", "weight"),
+    *("sold", "exposed", "hits", "trials"),  # discounted sums of sales, season, buckets with a sale, and buckets
+    *("before", "often", "lag"),  # the discounted gap, the chance of a sale, and the mean age of what is averaged
+]
+_SINGLE = [
+    *("level", "slope", "last", "before_last"),
+    *("count", "age", "waited", "gap"),  # buckets: with a sale, since the first, before it, and on offer before it
+    *("silence", "missed", "frequency"),  # since the last sale: buckets, and the sales due at the frequency until then
+    *("squares", "predicted", "compared"),  # discounted squared errors, and the quantity and the sales they are of
+    *("sizes", "log_sum", "log_squares", "largest", "cut", "was_capped"),
+    "absent",  # the recent share of unknown periods
+]
+_RUNNING = np.dtype([*((name, float, TREND + 1) for name in _BY_RATE), *((name, float) for name in _SINGLE)])
+
+
+def states_of(buckets: Buckets, season: Floats, series: Ints, origins: int) -> Singles:
+    """By series, origin and column; all 0 before a first sale. The last origin follows the last bucket."""
+    states, running = np.zeros((len(series), origins, COLUMNS), np.float32), np.zeros(len(series), _RUNNING)
+    running["waited"] = buckets.waited[series]
+    _smooth(buckets.sales[series], buckets.known[series], season[series], running, states)
+    return states
+
+
+@lean_kernel
+def _smooth(sales: Floats, known: Floats, season: Floats, running: NDArray[np.void], states: Singles) -> None:
+    skipped = sales.shape[1] - states.shape[1]
+    for series in range(len(sales)):
+        run: Running = running[series]
+        for bucket in range(sales.shape[1]):
+            if run.count > 0 or sales[series, bucket] > 0:
+                share = known[series, bucket]
+                run.absent = 0.7 * run.absent + 0.3 * (1 - share)
+                if share > 0:
+                    _observe(run, sales[series, bucket], share, share * season[series, bucket])
+                if bucket >= skipped:
+                    _describe(run, states[series, bucket - skipped])
+
+
+@inner_kernel
+def _observe(run: Running, sold: float, share: float, exposure: float) -> None:
+    """`share` of the bucket is known, and `exposure` is that times the season."""
+    quantity = _counted(run, sold, exposure) if sold > 0 else 0.0
+    if run.age > 0:
+        scale = 1 / max(exposure, 0.5)
+        for k in range(TREND + 1):
+            run.error[k] = ERRORS_KEPT * run.error[k] + (quantity - run.rate[k] * exposure) ** 2 * scale
+        run.squares = ERRORS_KEPT * run.squares + (quantity - run.level * exposure) ** 2 * scale
+        run.predicted = ERRORS_KEPT * run.predicted + 0.5 * (run.level * min(exposure, 1.0) + quantity * scale)
+        run.compared = ERRORS_KEPT * run.compared + (sold > 0)
+    run.age += 1
+    _average(run, quantity, share, exposure)
+    _blend(run)
+    if sold > 0:
+        run.silence = run.missed = 0.0
+        run.frequency = min(run.hits[SLOW] / (run.trials[SLOW] + run.before[SLOW] + 2), 1.0)
+    else:
+        run.silence += share
+        run.missed += run.frequency * min(exposure, 1.0)
+    run.cut, run.largest = KEPT[SLOW] * run.cut + sold - quantity, max(0.99 * run.largest, sold)
+    run.last, run.before_last = sold / max(exposure, 0.3), run.last
+
+
+@inner_kernel
+def _counted(run: Running, sold: float, exposure: float) -> float:
+    """What counts of a sale. One far above the usual sizes is cut down, unless the one before it was too."""
+    quantity = sold
+    if run.count >= 3 and not run.was_capped:
+        mean = run.log_sum / run.sizes
+        deviation = math.sqrt(max(run.log_squares - run.sizes * mean * mean + 0.5, 0.0) / run.sizes)
+        quantity = min(sold, math.exp(mean + 3 * deviation) * max(exposure, 1.0))
+    size = math.log(quantity / max(exposure, 0.5))
+    run.count, run.was_capped, run.sizes = run.count + 1, quantity < sold, SIZES_KEPT * run.sizes + 1
+    run.log_sum, run.log_squares = SIZES_KEPT * run.log_sum + size, SIZES_KEPT * run.log_squares + size * size
+    return quantity
+
+
+@inner_kernel
+def _average(run: Running, quantity: float, share: float, exposure: float) -> None:
+    run.gap = _gap(run.waited, run.count, run.age)
+    for k in range(TREND):
+        run.before[k] = KEPT[k] ** run.age * (1 - KEPT[k] ** run.gap) / (1 - KEPT[k])
+        # A bucket out of season tells little, so little is forgotten for it.
+        kept = 1 - (1 - KEPT[k]) * min(exposure, 1.0)
+        run.sold[k], run.exposed[k] = kept * run.sold[k] + quantity, kept * run.exposed[k] + exposure
+        run.hits[k], run.trials[k] = kept * run.hits[k] + (quantity > 0), kept * run.trials[k] + share
+        run.often[k] = min(run.hits[k] / (run.trials[k] + run.before[k]), 1.0)
+        run.rate[k] = run.sold[k] / (run.exposed[k] + run.before[k])
+        run.lag[k] = 1 + run.lag[k] * (1 - exposure / run.exposed[k])
+    # The trend is the line through two averages, each at the mean age of its sales.
+    run.slope = (run.rate[FAST] - run.rate[MIDDLE]) / max(run.lag[MIDDLE] - run.lag[FAST], 1.0)
+    run.rate[TREND] = max(run.rate[FAST] + run.slope * run.lag[FAST], 0.0)
 
 
 @inner_kernel
@@ -35,112 +132,61 @@ def _gap(waited: float, count: float, age: float) -> float:
     return (1 + odds) / (odds / (age + waited) + 1 / (age + usual)) - age
 
 
-@kernel
-def smooth(sales: Floats, known: Floats, waited: Floats, season: Floats, states: Singles) -> None:
-    """Fill `states`, by series, origin and column, for the last origins. The very last follows the last bucket."""
-    skipped = sales.shape[1] - states.shape[1]
-    for series in range(len(sales)):
-        sold, exposed, hits, trials = np.zeros(AVERAGES), np.zeros(AVERAGES), np.zeros(AVERAGES), np.zeros(AVERAGES)
-        rates, errors, weights = np.zeros(AVERAGES + 1), np.zeros(AVERAGES + 1), np.zeros(AVERAGES + 1)
-        level = squares = predicted = compared = sizes = log_sum = log_squares = largest = cut = 0.0
-        count = age = silence = missed = frequency = last = before_last = absent = gap = 0.0
-        before, often = np.zeros(AVERAGES), np.zeros(AVERAGES)
-        ages, slope, was_capped = np.zeros(AVERAGES), 0.0, False
-        for bucket in range(sales.shape[1]):
-            share, exposure = known[series, bucket], known[series, bucket] * season[series, bucket]
-            if count == 0 and sales[series, bucket] == 0:
-                continue
-            absent = 0.7 * absent + 0.3 * (1 - share)
-            if share > 0:
-                quantity = whole = sales[series, bucket]
-                age += 1
-                if quantity > 0:
-                    # A sale far above the usual sizes is cut down, unless the one before it was too.
-                    cap = np.inf
-                    if count >= 3 and not was_capped:
-                        mean = log_sum / sizes
-                        deviation = math.sqrt(max(log_squares - sizes * mean * mean + 0.5, 0.0) / sizes)
-                        cap = math.exp(mean + 3 * deviation) * max(exposure, 1.0)
-                    was_capped, quantity = quantity > cap, min(quantity, cap)
-                    size = math.log(quantity / max(exposure, 0.5))
-                    sizes, log_sum = 0.96 * sizes + 1, 0.96 * log_sum + size
-                    log_squares = 0.96 * log_squares + size * size
-                    count, silence, missed = count + 1, 0.0, 0.0
-                else:
-                    silence, missed = silence + share, missed + frequency * min(exposure, 1.0)
-                if age > 1:
-                    scale = 1 / max(exposure, 0.5)
-                    for k in range(AVERAGES + 1):
-                        errors[k] = MEMORY * errors[k] + (quantity - rates[k] * exposure) ** 2 * scale
-                    squares = MEMORY * squares + (quantity - level * exposure) ** 2 * scale
-                    predicted = MEMORY * predicted + 0.5 * (level * min(exposure, 1.0) + quantity * scale)
-                    compared = MEMORY * compared + (quantity > 0)
-                gap = _gap(waited[series], count, age)
-                for k in range(AVERAGES):
-                    before[k] = KEPT[k] ** age * (1 - KEPT[k] ** gap) / (1 - KEPT[k])
-                    # A bucket out of season tells little, so it makes little be forgotten.
-                    kept = 1 - (1 - KEPT[k]) * min(exposure, 1.0)
-                    sold[k], exposed[k] = kept * sold[k] + quantity, kept * exposed[k] + exposure
-                    hits[k], trials[k] = kept * hits[k] + (quantity > 0), kept * trials[k] + share
-                    often[k] = min(hits[k] / (trials[k] + before[k]), 1.0)
-                    rates[k], ages[k] = sold[k] / (exposed[k] + before[k]), 1 + ages[k] * (1 - exposure / exposed[k])
-                # The trend is the line through a fast and a slow average, each at the mean age of its sales.
-                slope = (rates[1] - rates[2]) / max(ages[2] - ages[1], 1.0)
-                rates[AVERAGES] = max(rates[1] + slope * ages[1], 0.0)
-                if quantity > 0:
-                    frequency = min(hits[3] / (trials[3] + before[3] + 2), 1.0)
-                cut, largest = KEPT[3] * cut + whole - quantity, max(0.99 * largest, whole)
-                last, before_last = whole / max(exposure, 0.3), last
-                least, total, level = np.inf, 0.0, 0.0
-                for k in range(AVERAGES + 1):
-                    least = min(least, errors[k])
-                for k in range(AVERAGES + 1):
-                    closeness = (least + 1e-300) / (errors[k] + 1e-300)
-                    weights[k] = PRIOR[k] * closeness ** min(1 + 0.4 * compared, 8.0)
-                    events = often[4] * HALF_LIVES[k % AVERAGES]
-                    weights[k] *= events**2 / (events**2 + 16 * (1.02 - often[4]))
-                    total += weights[k]
-                for k in range(AVERAGES + 1):
-                    weights[k] /= total
-                    level += weights[k] * rates[k]
-                level = max(level, 0.02 * rates[4])
-            if bucket < skipped or age == 0:
-                continue
+@inner_kernel
+def _blend(run: Running) -> None:
+    """A rate counts by how well it has predicted, and only if its half-life spans several sales."""
+    least, total, level, often = np.inf, 0.0, 0.0, run.often[SLOWEST]
+    for k in range(TREND + 1):
+        least = min(least, run.error[k])
+    for k in range(TREND + 1):
+        fit = ((least + 1e-300) / (run.error[k] + 1e-300)) ** min(1 + 0.4 * run.compared, 8.0)
+        spanned = often * HALF_LIVES[0 if k == TREND else k]
+        run.weight[k] = PRIOR[k] * fit * spanned**2 / (spanned**2 + 16 * (1.02 - often))
+        total += run.weight[k]
+    for k in range(TREND + 1):
+        run.weight[k] /= total
+        level += run.weight[k] * run.rate[k]
+    run.level = max(level, 0.02 * run.rate[SLOWEST])
 
-            state = states[series, bucket - skipped]
-            size = sold[4] / hits[4]
-            prior = size * (0.05 + 1.4 * (1 - often[3]) + 0.5 / count**2)
-            dispersion = (squares + 1.5 * size * prior) / (predicted + 1.5 * size)
-            effective = 0.0
-            for k in range(AVERAGES):
-                effective += weights[k] * (exposed[k] + before[k]) * 1.5
-            effective += weights[AVERAGES] * exposed[1]
-            state[LEVEL] = level / (1 + (missed / 10) ** 2)
-            state[GROWTH] = weights[AVERAGES] * slope / level
-            state[DISPERSION] = dispersion
-            state[LEVEL_VARIANCE] = dispersion / (level * effective + 0.5 * dispersion)
-            state[SALES], state[SILENCE], state[MISSED] = count, silence, missed
 
-            usual, mean = 0.5 * (level + rates[3]), log_sum / sizes
-            noise = math.sqrt(dispersion / usual + 0.02)
-            state[FEATURES] = math.log(size)
-            for k in range(AVERAGES):
-                state[FEATURES + 1 + k] = math.log((rates[k] / usual + 0.1) / 1.1) / min(noise, 1.0)
-            state[FEATURES + 6] = (math.sqrt(min(last / usual, 25.0)) - 1) / noise
-            state[FEATURES + 7] = (math.sqrt(min(before_last / usual, 25.0)) - 1) / noise
-            state[FEATURES + 8] = often[1]
-            state[FEATURES + 9] = math.log(often[3] + 0.02)
-            state[FEATURES + 10] = math.log(often[4] + 0.02)
-            state[FEATURES + 11] = math.log(dispersion / size + 0.01)
-            state[FEATURES + 12] = math.sqrt(max(log_squares / sizes - mean * mean, 0.0))
-            state[FEATURES + 13] = math.log(largest / size + 0.1)
-            state[FEATURES + 14] = mean - math.log(size)
-            state[FEATURES + 15] = math.log1p(silence)
-            state[FEATURES + 16] = math.log1p(missed)
-            state[FEATURES + 17] = min((waited[series] - gap) / 8, 1.0) / math.sqrt(age)
-            state[FEATURES + 18] = 1 / math.sqrt(count)
-            state[FEATURES + 19] = math.sqrt(cut / (cut + sold[3] + 1e-300))
-            state[FEATURES + 22] = 1 / math.sqrt(age + gap)
-            state[FEATURES + 23] = math.log(exposed[1] / trials[1])
-            state[FEATURES + 20] = absent
-            state[FEATURES + 21] = math.log(state[LEVEL] / usual + 0.02)
+@inner_kernel
+def _describe(run: Running, state: Singles) -> None:
+    # Dispersion is variance over mean. Its prior, worth a sale and a half, is that of sales that come at random.
+    size = run.sold[SLOWEST] / run.hits[SLOWEST]
+    prior = size * (0.05 + 1.4 * (1 - run.often[SLOW]) + 0.5 / run.count**2)
+    dispersion = (run.squares + 1.5 * size * prior) / (run.predicted + 1.5 * size)
+    averaged = run.weight[TREND] * run.exposed[FAST]
+    for k in range(TREND):
+        averaged += 1.5 * run.weight[k] * (run.exposed[k] + run.before[k])
+    level = run.level / (1 + (run.missed / 10) ** 2)
+    state[LEVEL], state[GROWTH] = level, run.weight[TREND] * run.slope / run.level
+    state[DISPERSION], state[LEVEL_VARIANCE] = dispersion, dispersion / (run.level * averaged + 0.5 * dispersion)
+    state[SALES], state[SILENCE], state[MISSED] = run.count, run.silence, run.missed
+
+    usual, log_size = 0.5 * (run.level + run.rate[SLOW]), run.log_sum / run.sizes
+    noise = math.sqrt(dispersion / usual + 0.02)
+    for k in range(TREND):
+        state[FEATURES + k] = math.log((run.rate[k] / usual + 0.1) / 1.1) / min(noise, 1.0)
+    features = (
+        math.log(level / usual + 0.02),
+        (math.sqrt(min(run.last / usual, 25.0)) - 1) / noise,
+        (math.sqrt(min(run.before_last / usual, 25.0)) - 1) / noise,
+        run.often[FAST],
+        math.log(run.often[SLOW] + 0.02),
+        math.log(run.often[SLOWEST] + 0.02),
+        math.log(size),
+        log_size - math.log(size),
+        math.sqrt(max(run.log_squares / run.sizes - log_size**2, 0.0)),
+        math.log(dispersion / size + 0.01),
+        math.log(run.largest / size + 0.1),
+        math.sqrt(run.cut / (run.cut + run.sold[SLOW] + 1e-300)),
+        math.log1p(run.silence),
+        math.log1p(run.missed),
+        1 / math.sqrt(run.count),
+        1 / math.sqrt(run.age + run.gap),
+        min((run.waited - run.gap) / 8, 1.0) / math.sqrt(run.age),  # a recent launch
+        math.log(run.exposed[FAST] / run.trials[FAST]),  # the recent season
+        run.absent,
+    )
+    for k in range(len(features)):
+        state[FEATURES + TREND + k] = features[k]
