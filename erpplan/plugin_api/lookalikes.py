@@ -11,8 +11,9 @@ import pandas as pd
 from erpplan.problems.choice import UNCERTAIN_TABLES
 from erpplan.tables import TABLES, SourceMapping, TableRequest
 from erpplan.tables.alignment import aligned
-from erpplan.tables.names import is_ignored, key_of
+from erpplan.tables.names import is_ignored, key_of, keys_of, table_named
 from erpplan.tables.origin import marked, origin_of
+from erpplan.tables.synonyms import LOOSE_HISTORY_NAMES
 
 Frames = Mapping[str, pd.DataFrame]
 _OWN_FORECAST = {"buffer", "method"}
@@ -57,6 +58,9 @@ class Lookalikes:
             return ""
         found = origin_of(mapped).headers
         lacking = [each.name for each in TABLES[table].columns if each.required and each.name not in found]
+        if not lacking and table == "history" and "demand" in present and _is_loosely_named(names):
+            remedy = "to plan from it too, name it history; a mapping's ignore list ends this warning"
+            return f"{names[0]!r} is not read, since the source has demand; {remedy}"
         if not lacking:
             return None
         is_dated = {"valid_from", "valid_to"} == set(lacking) and _has_due_dates(raw)
@@ -70,6 +74,10 @@ class Lookalikes:
 
     def _is_guess(self, table: str) -> bool:
         return all(rule.model_fields_set in ({"optional"}, {"ignore"}) for rule in self.mapping.tables.get(table, ()))
+
+
+def _is_loosely_named(names: Sequence[str]) -> bool:
+    return {key_of(name) for name in names if table_named(name) == "history"} <= keys_of(LOOSE_HISTORY_NAMES)
 
 
 def _has_due_dates(raw: pd.DataFrame) -> bool:

@@ -7,6 +7,12 @@ Columns are listed by name, or by `table.column` for one table's alone.
 from collections.abc import Mapping
 from typing import Literal
 
+LOOSE_HISTORY_NAMES = (
+    "sales, shipments, consumption, usage, absatz, verkäufe, verbrauch, verbräuche, warenausgänge, ventes, "
+    "consommation, consommations, expéditions, ventas, consumo, consumos"
+)
+"""These name the history only in a source that has no `demand`."""
+
 TABLE_SYNONYMS: Mapping[str, str] = {
     "settings": "setting, einstellungen, paramètres, ajustes",
     "items": "item, item master, item list, products, product, parts, articles, skus, materials, material master, "
@@ -27,10 +33,9 @@ TABLE_SYNONYMS: Mapping[str, str] = {
     "purchase order lines, bestellungen, offene bestellungen, commandes fournisseurs, commandes d'achat, "
     "pedidos de compra, órdenes de compra",
     "history": "sales history, demand history, shipment history, consumption history, usage history, past sales, "
-    "historical sales, sales, shipments, consumption, usage, historie, absatz, absatzhistorie, verkaufshistorie, "
-    "verkäufe, verbrauch, verbräuche, verbrauchshistorie, warenausgänge, historique, historique des ventes, ventes, "
-    "consommation, consommations, expéditions, histórico, historial, histórico de ventas, historial de ventas, "
-    "ventas, consumo, consumos",
+    "historical sales, historie, absatzhistorie, verkaufshistorie, verbrauchshistorie, historique, "
+    "historique des ventes, histórico, historial, histórico de ventas, historial de ventas, "
+    f"{LOOSE_HISTORY_NAMES}",
     "stockouts": "stockout, out of stock, fehlbestände, ruptures, ruptures de stock, roturas de stock, "
     "quiebres de stock",
     "forecast": "forecasts, sales forecast, demand forecast, prognose, prognosen, absatzprognose, absatzplan, "

@@ -14,6 +14,8 @@ FAR_FOR_STOCK = 1000  # stock is for many orders
 BARCODE = 1e11
 """Twelve digits are unusual even with nothing to compare them to."""
 _SHOWING_PEAKS = ("history", "forecast")
+_FAR_BEYOND_PEAK = {"stock": FAR_BEYOND_FEW, "open_orders": FAR_FOR_STOCK}
+"""Stock for years, and an order for months, are common where little is sold at a time."""
 _DATED = {"demand": "due_date", "open_orders": "due_date", "stock": None, "requisitions": None, "consumes": None}
 
 
@@ -46,8 +48,7 @@ def unusual_quantities(tables: Tables) -> pd.DataFrame:
     usual = pd.Series(np.where(is_leap, below, np.nan)).groupby(item).ffill().to_numpy()
     is_far = ~np.isnan(usual) | (size >= BARCODE) & (smaller == 0) & (larger == 1)
     peak = figures["item"].map(_peaks(tables)).to_numpy(np.float64)
-    # Stock for years is common where little is sold at a time.
-    is_alone = (size >= np.where(figures["table"] == "stock", FAR_BEYOND_FEW, FAR) * peak) & (larger == 1)
+    is_alone = (size >= figures["table"].map(_FAR_BEYOND_PEAK).fillna(FAR).to_numpy(np.float64) * peak) & (larger == 1)
     is_far = (is_far & ~(size < FAR * peak)) | (is_alone & ~(size < FAR * below))
     usual = np.fmax(np.where(np.isnan(usual) & is_alone, below, usual), peak)
     return figures.assign(usual=usual)[is_judged & is_far].astype({"row": "int64"})

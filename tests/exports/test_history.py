@@ -107,6 +107,18 @@ def test_a_forecast_of_due_dates_is_demand_where_there_is_no_other(tmp_path):
     assert not any("forecast" in each.tables.given for each in (alone, beside, mapped))
 
 
+@pytest.mark.parametrize(("name", "is_read"), [("sales", False), ("Verbrauch", False), ("Sales History", True)])
+def test_beside_demand_only_a_name_that_says_history_is_read_unasked(tmp_path, name, is_read):
+    folder = folder_of(tmp_path / "in", **{name: HISTORY})
+    with closing(sqlite3.connect(tmp_path / "erp.db")) as connection:
+        for table, frame in frames(**{name: HISTORY}).items():
+            frame.to_sql(table, connection, index=False)
+    for found in (case_at(folder), case_at(f"sqlite:///{tmp_path}/erp.db")):
+        assert ("history" in found.tables.given, len(said(found, "name it history"))) == (is_read, not is_read)
+    asked = mapping_of(tmp_path, f'other_tables = true\n[tables.history]\nsource = "{name}"')
+    assert len(case_at(folder, asked).tables["history"]) == 2
+
+
 def test_what_is_only_named_like_a_history_stops_no_plan(tmp_path):
     others = {
         "sales": "Region,Revenue\nNorth,5",
