@@ -121,6 +121,10 @@ def write_plan(path: Path, result: Result) -> None:
     if not result.make_orders.empty:
         book.add("make_orders", result.make_orders, {})
     facts = {**result.summary(), "as_of": result.as_of}
+    if len(result.forecast) > _MOST_ROWS:  # the orders matter more than this sheet
+        facts["warnings"] = [*result.warnings, "the forecast has more rows than a sheet holds; --out writes it as CSV"]
+    elif not result.forecast.empty:
+        book.add("forecast", result.forecast, {})
     sites = facts.pop("sites")
     if [each["site"] for each in sites] != [""]:
         book.add("sites", pd.json_normalize(sites).reindex(columns=_SITE_COLUMNS), {})

@@ -62,6 +62,13 @@ class Result:
     def make_orders(self) -> pd.DataFrame:
         """The production that a bill of material implies; no rows without one."""
 
+    @property
+    def forecast(self) -> pd.DataFrame:
+        """The rows of forecast.csv; none without a history or a forecast."""
+        import pandas as pd
+
+        return pd.DataFrame()
+
     @abstractmethod
     def summary(self) -> dict[str, Any]:
         """The content of plan.json."""

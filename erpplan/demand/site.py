@@ -26,7 +26,7 @@ from erpplan.problems.replenishment.build import build_replenishment
 from erpplan.problems.replenishment.model import Replenishment
 from erpplan.problems.replenishment.recombine import recombine
 from erpplan.problems.replenishment.tiny import tiny_case
-from erpplan.problems.site import Site
+from erpplan.problems.site import PAST_TABLES, Site
 from erpplan.problems.terms.safety_stock import SafetyStock
 from erpplan.tables import Tables
 from erpplan.tables.plan_rows import EXCEPTION_COLUMNS, MAKE_ORDER_COLUMNS, as_exceptions, empty_rows, joined
@@ -70,6 +70,12 @@ class ReplenishmentSite(Site[Replenishment, Purchases]):
     def names(cls, tables: Tables) -> list[str]:
         return tables.sites
 
+    @property
+    def size(self) -> int:
+        """An item's forecast counts as a row of demand in each period."""
+        periods = len(np.unique(self.problem.market.calendar.period_start))
+        return super().size + (len(self.forecast.item) * periods if self.forecast else 0)
+
     def rebuilt(self, tables: Tables) -> "ReplenishmentSite":
         return type(self)(self.name, tables, self.committed, self.forecast)
 
@@ -90,8 +96,12 @@ class ReplenishmentSite(Site[Replenishment, Purchases]):
         return tables
 
     def solver_tables(self) -> Tables:
-        bom = self.flows.bom
-        return flattened(self.tables, self.problem.market, bom, self.flows.supply) if bom else self.tables
+        bom, tables = self.flows.bom, self.tables
+        if not self.forecast:  # a history of inactive items poses nothing, and may be too long for an instance file
+            tables = replace(
+                tables, given={name: tables.given[name] for name in tables.given if name not in PAST_TABLES}
+            )
+        return flattened(tables, self.problem.market, bom, self.flows.supply) if bom else tables
 
     def exceptions(self, decisions: Purchases) -> pd.DataFrame:
         found = find_exceptions(self.problem, self.catalogue, self.flows, checked_lines(self.problem, decisions))

@@ -16,6 +16,7 @@ from erpplan.tables import Tables
 from erpplan.tables.plan_rows import FOLLOW_UP_COLUMNS, SCHEDULE_COLUMNS, empty_rows
 
 Model = TypeVar("Model", bound=Problem[Any])
+PAST_TABLES = ("history", "stockouts")
 
 
 class Site(ABC, Generic[Model, Decisions]):
@@ -42,6 +43,11 @@ class Site(ABC, Generic[Model, Decisions]):
     def names(cls, tables: Tables) -> list[str]:
         """The sites to plan. Only stock is kept by site, so other problems plan the default site or the only one."""
         return tables.sites if len(tables.sites) == 1 else [""]
+
+    @property
+    def size(self) -> int:
+        """In rows, as a guess at the work of solving it. A history's length adds none."""
+        return 1 + sum(len(rows) for name, rows in self.tables.given.items() if name not in PAST_TABLES)
 
     def rebuilt(self, tables: Tables) -> "Site[Any, Any]":
         """The same site from changed tables. It keeps its committed orders, and its forecast if it has one."""

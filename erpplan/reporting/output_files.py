@@ -4,14 +4,17 @@ import json
 import os
 from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
+from dataclasses import replace
 from pathlib import Path
 
 from erpplan.core.errors import writing_to
 from erpplan.reporting.result import ExplainedResult
 from erpplan.tables.csv_text import csv_text
-from erpplan.tables.plan_rows import SHOWN_LINE_COLUMNS
+from erpplan.tables.names import table_named
+from erpplan.tables.plan_rows import FORECAST_COLUMNS, SHOWN_LINE_COLUMNS
 
-_OPTIONAL_FILES = ("forecast.csv", "frontier.csv", "make_orders.csv")
+_FORECAST, _FORECAST_BESIDE_INPUT = "forecast.csv", "plan_forecast.csv"
+_OPTIONAL_FILES = (_FORECAST, _FORECAST_BESIDE_INPUT, "frontier.csv", "make_orders.csv")
 
 
 def staged_outputs(result: ExplainedResult, folder: Path, *, raw_csv: bool = False) -> AbstractContextManager[None]:
@@ -35,7 +38,8 @@ def staged_files(files: Iterable[tuple[str, str]], folder: Path) -> Iterator[Non
         with writing_to(folder):
             if (plan := folder / "plan.json") in drafts and plan.exists():  # so these are left from an older plan
                 for stale in {folder / name for name in _OPTIONAL_FILES} - set(drafts):
-                    stale.unlink(missing_ok=True)
+                    if not _is_users_forecast(stale):
+                        stale.unlink(missing_ok=True)
             for path, draft in drafts.items():
                 draft.replace(path)
     except BaseException:
@@ -55,7 +59,21 @@ def _files(result: ExplainedResult, folder: Path, raw_csv: bool) -> Iterator[tup
         "exceptions": result.exceptions,
         **result.extra_tables,
     }
+    if "forecast" in frames and (theirs := next(filter(_is_users_forecast, sorted(folder.iterdir())), None)):
+        frames[Path(_FORECAST_BESIDE_INPUT).stem] = frames.pop("forecast")
+        note = (
+            f"{theirs.name} is not a plan's file, so it stays, and the plan's forecast is in {_FORECAST_BESIDE_INPUT}"
+        )
+        result = replace(result, warnings=(*result.warnings, note))
     for name, rows in frames.items():
         yield f"{name}.csv", csv_text(rows, timestamps=("start", "end"), raw=raw_csv)
     yield "report.html", render_report(result, earlier_plan(result, folder))
     yield "plan.json", json.dumps(result.summary(), indent=2, ensure_ascii=False, allow_nan=False) + "\n"
+
+
+def _is_users_forecast(path: Path) -> bool:
+    """The folder may be the source too. There a plan's forecast.csv would replace this table, or be read for it."""
+    if table_named(path.name.split(".")[0]) != "forecast" or not path.is_file():
+        return False
+    with path.open(encoding="utf-8-sig", errors="replace") as file:
+        return file.readline(200).strip().replace('"', "") != ",".join(FORECAST_COLUMNS)

@@ -23,8 +23,8 @@ def solve_sites(setup: SolverSetup, sites: Sequence[Site[Any, Any]], earlier: Ea
         return []
     request, workers, clock = setup.request, setup.workers, setup.clock
     # The time that small sites leave goes to the large ones. With no time to pass on, large ones first end sooner.
-    sites = sorted(sites, key=_size, reverse=bool(request.iterations))
-    sizes, in_turn = list(map(_size, sites)), len(sites) == 1 or not workers.isolate
+    sites = sorted(sites, key=lambda site: site.size, reverse=bool(request.iterations))
+    sizes, in_turn = [site.size for site in sites], len(sites) == 1 or not workers.isolate
     shares = allocate(sizes, 1 if in_turn else workers.cores)
     deadline = request.seconds / (2 if request.frontier else 1)  # the frontier gets the other half
     queue, proposed = _Queue(setup, len(sites)), BySite(earlier.resumable)
@@ -43,10 +43,6 @@ def solve_sites(setup: SolverSetup, sites: Sequence[Site[Any, Any]], earlier: Ea
                     threads.submit(queue.solve, runner, limits)
         threads.shutdown()
     return queue.plans
-
-
-def _size(site: Site[Any, Any]) -> int:
-    return 1 + sum(map(len, site.tables.given.values()))
 
 
 class _Queue:

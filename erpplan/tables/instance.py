@@ -32,7 +32,8 @@ def instance_text(tables: Tables, *, pinned: bool = False) -> str:
     """
     frames = {**tables.given, "settings": _settings_rows(tables.settings)} if pinned else tables.given
     if (count := sum(map(len, frames.values()))) > MOST_ROWS:
-        raise InputError(f"an instance file holds at most {MOST_ROWS:,} rows, and these tables have {count:,}")
+        remedy = "; a folder or a database holds a longer history" if tables.has_rows("history") else ""
+        raise InputError(f"an instance file holds at most {MOST_ROWS:,} rows, and these tables have {count:,}{remedy}")
     body = ",\n".join(_table_text(TABLES[name], frames[name]) for name in sorted(frames))
     text = f'{{\n  "format": "{FORMAT}",\n  "version": {VERSION},\n  "tables": {{\n{body}\n  }}\n}}\n'
     if len(text.encode()) > MOST_BYTES:

@@ -1,6 +1,7 @@
 """What the page needs to draw each item's history, forecast and range, by week or month."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, cast
 
 import numpy as np
@@ -10,6 +11,7 @@ from erpplan.demand.forecasting.model import LEVELS
 from erpplan.demand.forecasting.periods import Periods, day_numbers
 from erpplan.demand.forecasting.site_forecast import SiteForecast
 from erpplan.demand.site import ReplenishmentSite
+from erpplan.demand.uncertain.expected import OWN_METHOD, rows_of
 from erpplan.problems.site import SitePlan
 from erpplan.reporting.html.encoding import column
 
@@ -21,13 +23,14 @@ RANGE = np.searchsorted(LEVELS, [0.03, 0.968])
 
 def forecast_data(plans: Sequence[SitePlan]) -> dict[str, Any] | None:
     """`rows` are the items' places among all those of the sites. None if there is no forecast."""
-    rows, forecasts, offset = [], [], 0
+    rows, forecasts, planned, offset = [], [], [], 0
     for site in (cast(ReplenishmentSite, plan.site) for plan in plans):
         place = {name: number for number, name in enumerate(site.problem.market.item_names, offset)}
         offset += len(place)
         if site.forecast:
             rows += [place.get(name, -1) for name in site.forecast.item]
             forecasts.append(site.forecast)
+            planned.append(_as_planned(site, site.forecast))
     if not forecasts:
         return None
     settings, first = plans[0].site.tables.settings, forecasts[0]
@@ -44,11 +47,24 @@ def forecast_data(plans: Sequence[SitePlan]) -> dict[str, Any] | None:
         "starts": column(periods.dates(-past.shape[1], count)),
         "rows": column(rows),
         "past": _packed(past),
-        "ahead": _packed(np.concatenate([_ahead(each, bounds) for each in forecasts])),
+        "ahead": _packed(np.concatenate([_ahead(each, bounds) for each in planned])),
         "low": column(low),
         "high": column(high),
-        "method": column(np.concatenate([each.method for each in forecasts])),
+        "method": column(np.concatenate([each.method for each in planned])),
     }
+
+
+def _as_planned(site: ReplenishmentSite, forecast: SiteForecast) -> SiteForecast:
+    """With the user's own forecast on the days on which it replaces the computed one."""
+    if not (site.uncertain and site.uncertain.expected.is_own.any()):
+        return forecast
+    expected, (row, item) = site.uncertain.expected, rows_of(forecast, site.catalogue)
+    daily, method = forecast.daily.copy(), forecast.method.copy()
+    days = min(daily.shape[1], expected.stated.shape[1])
+    is_own = expected.is_own[item, :days]
+    daily[row, :days] = np.where(is_own, expected.stated[item, :days], daily[row, :days])
+    method[row[is_own.any(axis=1)]] += f", and the {OWN_METHOD} on its days"
+    return replace(forecast, daily=daily, method=method)
 
 
 def _past(forecast: SiteForecast, most: int) -> Floats:
