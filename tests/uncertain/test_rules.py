@@ -8,6 +8,8 @@ import pytest
 
 import erpplan
 from tests.support.cases import day
+from tests.support.histories import Average, steady
+from tests.support.histories import rows as sales
 from tests.uncertain.cases import Known, bought, planned
 
 WEEKLY = {"review_days": 7, "period": "week", "horizon_days": 84}
@@ -196,3 +198,33 @@ def test_a_monthly_review_orders_on_the_same_day_of_each_month():
 def test_a_solver_that_does_not_declare_the_term_is_refused():
     with pytest.raises(erpplan.InputError, match=r"uncertain_demand; these solvers do: .*lagrange"):
         planned(solver="tabu-integrated")
+
+
+@pytest.mark.parametrize("unmet", ["waits", "lost"])
+@pytest.mark.parametrize(
+    ("item", "supplier"),
+    [("0.0002,", "100,"), ("0,", "50,"), ("0.0001,40", "500,"), ("0.01,", ",20000")],
+    ids=["cheap to hold", "free to hold", "expires", "high minimum"],
+)
+def test_an_order_that_lasts_beyond_the_horizon_is_not_put_off(item, supplier, unmet):
+    items = f"item,holding_cost,shelf_life_days\nA,{item}"
+    suppliers = f"supplier,order_cost,min_order_value\nS,{supplier}"
+    ((*_, quantity, due),) = bought(planned(items=items, suppliers=suppliers, settings={"unmet_demand": unmet}))
+    assert (quantity > 250, due) == (True, 0)
+
+
+@pytest.mark.parametrize(
+    "offers",
+    ["total_qty\nA,S,10,0,\nA,T,5,0,100", "preferred\nA,S,10,10,yes\nA,T,5,1,"],
+    ids=["small blanket order", "not preferred"],
+)
+def test_a_cheap_offer_that_cannot_supply_all_leaves_the_rest_to_the_other(offers):
+    result = planned(suppliers="supplier\nS\nT", offers=f"item,supplier,unit_price,lead_days,{offers}")
+    assert result.lines.groupby("supplier")["quantity"].sum()["T"] == 100
+    assert total(result) >= 280
+
+
+def test_sites_share_a_blanket_order_by_their_sales():
+    sold = "item,date,quantity,site" + sales(steady(-60, quantity=30), site="X") + sales(steady(-60), site="Y")
+    result = planned(Average(), history=sold, offers="item,supplier,unit_price,total_qty\nA,S,5,100", solver="mrp")
+    assert result.lines.groupby("site")["quantity"].sum().to_dict() == {"X": 75, "Y": 25}

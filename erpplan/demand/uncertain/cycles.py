@@ -7,7 +7,10 @@ import numpy as np
 from erpplan.core.arrays import Bools, Floats, Ints, sum_by
 from erpplan.problems.market.catalogue import SiteCatalogue, floats
 from erpplan.problems.purchasing.build import holding_cost
+from erpplan.problems.terms.order_values import minimums
+from erpplan.problems.terms.total_qty import totals
 from erpplan.tables.weekdays import weekmasks
+from erpplan.tables.yes_no import is_yes
 
 LONGEST_LOT = 5 * 365
 """In days of demand. With no holding cost the economic lot would have no end."""
@@ -32,6 +35,8 @@ class Cycles(NamedTuple):
     """At least the economic lot, and what the offer allows."""
     unit_cost: Floats
     """Twice a unit's share of the fixed costs, which at the economic lot is its ordering and holding."""
+    unrecovered: Floats
+    """The part of those costs that the ending stock's worth does not give back, since the lot has been cut short."""
 
 
 def usual_cycles(catalogue: SiteCatalogue, rate: Floats) -> Cycles:
@@ -41,18 +46,18 @@ def usual_cycles(catalogue: SiteCatalogue, rate: Floats) -> Cycles:
     life = np.nan_to_num(floats(catalogue.items["shelf_life_days"]), nan=np.inf)[offers.item]
     longest = need * np.minimum(LONGEST_LOT, life / 2)
 
-    def lots(gap: Floats) -> tuple[Floats, Floats, Floats]:
-        """Items of one supplier share its order cost, by coming every `gap` days."""
-        fixed = offers.line_cost + held * need * gap**2 / 2
-        economic = np.minimum(np.sqrt(2 * fixed * need / held), longest)
-        lot = np.clip(economic, offers.minimum, np.maximum(offers.minimum, offers.maximum))
-        return economic, lot, fixed / lot
-
     counted = (market.first_delivery < days) & (rate > 0)[offers.item]
-    for _ in range(2):  # the gaps depend on which offers are used, and the other way round
-        gap = _order_gaps(catalogue, held * need, counted)[offers.supplier]
-        economic, lot, ordering = lots(gap)
-        item, offer = _cheapest(catalogue, offers.price + ordering + held * (lot - offers.step) / (2 * need))
+    for _ in range(2):  # the shares depend on which offers are used, and the other way round
+        # Items of one supplier come together every `gap` days, and share its order cost and its minimum value.
+        order_cost = market.suppliers.order_cost[offers.supplier] * _shares(catalogue, held * need, counted)
+        least = minimums(market)[offers.supplier] * _shares(catalogue, offers.price * need, counted)
+        least = np.minimum(least / np.maximum(offers.price, 1e-12), longest)
+        gap, fixed = np.minimum(np.sqrt(2 * order_cost / (held * need)), days), offers.line_cost + order_cost
+        economic = np.minimum(np.sqrt(2 * fixed * need / held), longest)
+        lot = np.clip(np.maximum(economic, least), offers.minimum, np.maximum(offers.minimum, offers.maximum))
+        ordering = fixed / lot
+        cost = offers.price + ordering + held * (lot - offers.step) / (2 * need)
+        item, offer = _cheapest(catalogue, cost, need)
         counted = np.isin(np.arange(len(offers.item)), offer)
 
     def by_item(of_offers: Floats | Ints, otherwise: float = 0.0) -> Floats:
@@ -72,26 +77,30 @@ def usual_cycles(catalogue: SiteCatalogue, rate: Floats) -> Cycles:
         economic_lot=by_item(economic),
         lot=by_item(lot),
         unit_cost=by_item(2 * ordering),
+        unrecovered=by_item(np.maximum(fixed - held * economic**2 / (2 * need), 0)),
     )
 
 
-def _order_gaps(catalogue: SiteCatalogue, holding: Floats, counted: Bools) -> Floats:
-    """By supplier: the economic days between orders, if it supplies the items of the counted offers."""
-    market, offers = catalogue.market, catalogue.market.offers
-    suppliers = len(market.suppliers.name)
+def _shares(catalogue: SiteCatalogue, weight: Floats, counted: Bools) -> Floats:
+    """By offer: its share of its supplier's orders, if that supplies the items of the counted offers."""
+    offers, suppliers = catalogue.market.offers, len(catalogue.market.suppliers.name)
     once = np.flatnonzero(counted)[
         np.unique((offers.item * suppliers + offers.supplier)[counted], return_index=True)[1]
     ]
-    total = sum_by(offers.supplier[once], holding[once], suppliers)
-    gap = np.sqrt(2 * market.suppliers.order_cost / np.maximum(total, 1e-12))
-    return np.minimum(gap, market.calendar.days)
+    total = sum_by(offers.supplier[once], weight[once], suppliers)[offers.supplier]
+    return weight / np.maximum(np.maximum(total, weight), 1e-300)
 
 
-def _cheapest(catalogue: SiteCatalogue, cost: Floats) -> tuple[Ints, Ints]:
-    """The items that have a usable offer, and that offer. Those that hold from today to the horizon's end go first."""
-    market, offers = catalogue.market, catalogue.market.offers
-    starts_later, ends_sooner = offers.first_day > offers.lead_days, offers.last_day < market.calendar.days - 1
-    order = np.lexsort((market.first_delivery, cost, ends_sooner, starts_later, offers.item))
+def _cheapest(catalogue: SiteCatalogue, cost: Floats, need: Floats) -> tuple[Ints, Ints]:
+    """The items that have a usable offer, and that offer.
+
+    Those that can supply from today to the horizon's end go first, and among them the preferred.
+    """
+    market, offers, days = catalogue.market, catalogue.market.offers, catalogue.market.calendar.days
+    starts_later = offers.first_day > offers.lead_days
+    ends_sooner = (offers.last_day < days - 1) | (totals(market) < need * days)
+    is_other = ~is_yes("offers", catalogue.offers["preferred"])
+    order = np.lexsort((market.first_delivery, cost, is_other, ends_sooner, starts_later, offers.item))
     order = order[market.first_delivery[order] < market.calendar.days]
     item, first = np.unique(offers.item[order], return_index=True)
     return item, order[first]

@@ -32,7 +32,10 @@ def shortage_prices(catalogue: SiteCatalogue, cycles: Cycles, shape: Shape, rate
     at_most = (shape.rate * np.maximum(shape.knot + (rate * cycles.exposure)[:, None], 0)).sum(axis=1)
     whole = np.maximum(np.minimum(rate * cycles.review, at_most), 1e-300)
     turnover, weight = value * rate * counts, value * floats(items["priority"])
-    least = np.maximum(np.minimum(value, _price_of_median(cycles, shape, rate)), WORTH_STOCKING * cycles.unit_cost)
+    # Or putting the order off until after the horizon would look cheaper, night after night.
+    in_reach = np.maximum(rate * (catalogue.market.calendar.days - cycles.first_day), 1e-12)
+    least = np.maximum(_price_of_median(cycles, shape, rate), WORTH_STOCKING * cycles.unrecovered / in_reach)
+    least = np.maximum(np.minimum(value, least), WORTH_STOCKING * cycles.unit_cost)
 
     def prices(share: Floats) -> Floats:
         return np.where(np.isnan(given), np.maximum(weight * share[group], least), given)

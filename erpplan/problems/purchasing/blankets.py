@@ -53,7 +53,11 @@ class SharedBlankets:
 
 def _needs(tables: Tables, blankets: pd.DataFrame) -> pd.Series:
     """By blanket order: one site's weight, or NaN if the order does not hold there."""
-    item, demand = blankets["item"], tables["demand"]
+    item, history, forecast = blankets["item"], tables["history"], tables["forecast"]
+    # No forecast is at hand yet, so the latest sales of a horizon's length stand for it.
+    sold = history[history["date"] > history["date"].max() - pd.Timedelta(days=tables.settings.horizon_days)]
+    coming = forecast[forecast["valid_to"] >= pd.Timestamp(tables.settings.as_of)]
+    demand = pd.concat([rows[["item", "quantity"]] for rows in (tables["demand"], sold, coming)], ignore_index=True)
     wanted = item.map(demand["quantity"].clip(lower=0).groupby(demand["item"]).sum()).astype(float).fillna(0)
     wanted += item.map(tables["items"].groupby("item")["safety_stock"].max()).astype(float).fillna(0)
     # A component's demand is not known until the bill is exploded, so every site gets the same.
