@@ -127,13 +127,23 @@ class _Finder:
                 f"The earliest delivery is on {self._date(first)}, and from then on deliveries are held back by "
                 f"{caps}. Ease that, or move the demand."
             )
+        if (
+            self.problem.risk
+            and first <= last
+            and not self._caps(item, last)
+            and self._is_chosen(item, max(day, first))
+        ):
+            remedy = "Delivering sooner would cost more than it saves; raise the service level or the shortage_cost"
+            return f"{remedy}." if first <= day else f"The earliest delivery is on {self._date(first)}. {remedy}."
         if first > day:
             return f"The earliest delivery is on {self._date(first)}; ask for a faster one, or move the demand."
         if caps := self._caps(item, day):
             return f"An offer could deliver in time, but is held back by {caps}. Ease that, or move the demand."
-        if self.problem.risk and self.stock[item, day] >= self.problem.safety[item, day] - TOLERANCE:
-            return "Delivering in time would cost more than the shortage; a higher shortage_cost would change that."
         return "An offer could deliver in time; plan again with more time or another solver."
+
+    def _is_chosen(self, item: int, day: int) -> bool:
+        """Whether all that is missing on that day has been weighed against cost."""
+        return bool(self.stock[item, day] >= self.problem.safety[item, day] - TOLERANCE)
 
     def _caps(self, item: int, day: int) -> str:
         """The caps that bear on the item's deliveries up to that day."""

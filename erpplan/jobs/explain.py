@@ -15,6 +15,7 @@ from erpplan.demand.bom.make_orders import every_end
 from erpplan.demand.site import ReplenishmentSite
 from erpplan.planning.building import build_sites
 from erpplan.plugin_api.stored_plans import StoredPlan, site_lines
+from erpplan.problems.market.catalogue import numbers_of
 from erpplan.problems.purchasing.lines import purchases_of
 from erpplan.problems.site import Site
 from erpplan.reporting.reasons import explain_lines
@@ -104,10 +105,11 @@ def _lines_text(lines: pd.DataFrame, demand: dict[Any, str]) -> str:
 def _all_demand(site: ReplenishmentSite, lines: pd.DataFrame, own: Ints) -> Iterator[tuple[int, str]]:
     """For the lines whose reasons name only the first of their references."""
     coverage = find_coverage(site, site.decisions(lines, pd.DataFrame()))
-    bom = site.flows.bom
-    for line in own.tolist():
+    bom, forecast = site.flows.bom, site.flows.forecast
+    item = numbers_of(lines["item"], site.problem.market.item_names)
+    # Beside a forecast, first come is not first served.
+    for line in (own if forecast is None else own[forecast[item[own]].sum(axis=1) == 0]).tolist():
         _, rows, shares = coverage.parts(np.array([line]))
-        rows, shares = rows[coverage.last_day[rows] < 0], shares[coverage.last_day[rows] < 0]
         if bom and (coverage.node[rows] >= bom.pegging.given_count).any():
             named = every_end(bom, site.problem.market.item_names, coverage.node[rows], shares)
         else:

@@ -75,6 +75,7 @@ FORECAST_COLUMNS: Mapping[str, str] = {
     "quantity": _NUMBER,
     "buffer": _NUMBER,
     "method": _TEXT,
+    "days": _NUMBER,  # of its period that lie inside the horizon
 }
 EXCEPTION_COLUMNS: Mapping[str, str] = {
     "kind": _TEXT,

@@ -39,7 +39,7 @@ def test_orders_consume_their_own_window_and_past_days_lapse():
 def test_the_users_forecast_replaces_the_computed_one_on_its_days(tmp_path):
     planned(forecast=f"item,valid_from,valid_to,quantity\nA,{day(7)},{day(13)},700", settings=WEEKLY).save(tmp_path)
     rows = pd.read_csv(tmp_path / "forecast.csv")
-    assert list(rows) == ["item", "site", "date", "quantity", "buffer", "method"]
+    assert list(rows) == ["item", "site", "date", "quantity", "buffer", "method", "days"]
     assert rows[["date", "quantity", "method"]].head(3).values.tolist() == [
         [day(0), 70, "known"],
         [day(7), 700, "forecast table"],

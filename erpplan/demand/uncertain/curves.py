@@ -11,6 +11,9 @@ from erpplan.demand.uncertain.spread import PROBABILITY, scale_for
 from erpplan.problems.market.risk import Curves
 from erpplan.problems.replenishment.model import Replenishment
 
+LEAST_WEIGHT = 0.25
+"""Of a period's shortage, against the mean period's. Demand that waits must be served in a quiet time too."""
+
 
 def cost_curves(
     required: Requirements, problem: Replenishment, is_priced: Bools, forecast: Floats
@@ -37,7 +40,13 @@ def cost_curves(
     shapes = _first_shape(required).discounted(lengths[:, 0]), required.usual_shape.discounted(lengths[:, 1])
     knot, share = (np.stack(parts, axis=1) for parts in zip(*shapes, strict=True))
     share *= (required.shortage_price[:, None] / lengths)[:, :, None]
-    scale[day < later_day[:, None]] = 1
+    # The more demand a period has for its spread, the likelier a unit is needed in it: at most for certain.
+    review = cycles.review[:, None]
+    own = (so_far[item, after] - so_far[item, np.maximum(after - review, 0)]) / (review * rate[:, None])
+    likeliest = np.maximum(required.usual_shape.rate.sum(axis=1, keepdims=True), 1e-9)
+    weight = np.clip(own / np.maximum(scale, 1e-9), LEAST_WEIGHT, 1 / likeliest)
+    is_first = (day < later_day[:, None]) | ~required.has_forecast[:, None]
+    scale[is_first] = weight[is_first] = 1
     held, firm = np.tile(PROBABILITY, (len(rate), 1)), np.diff(at_day_start(required.priced_firm), axis=1)
     late = np.minimum(np.maximum(forecast, 0) + firm, np.maximum(-projected, 0)) + required.lost
     unreachable = required.shortage_price * (late * (day < first_day[:, None])).sum(axis=1) * required.has_forecast
@@ -47,7 +56,7 @@ def cost_curves(
     knot[known, :, 0], held[known, 1] = -1, 1
     share[known, :, 0], share[known, :, 1] = -required.shortage_price[known, None], required.shortage_price[known, None]
     curves = Curves(
-        is_priced, first_day * ~known, later_day, shift, scale, knot, share, held,
+        is_priced, first_day * ~known, later_day, shift, scale, weight, knot, share, held,
         unreachable, end_level, end_rate, end_value,
     )  # fmt: skip
     return curves, buffer

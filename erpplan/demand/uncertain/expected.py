@@ -77,6 +77,7 @@ def forecast_rows(
         quantity=np.add.reduceat(expected.stated[:, : calendar.days], starts, axis=1)[item, period].round(3),
         buffer=buffer[item, starts[period]].round(3),
         method=np.where(is_own[item, period], OWN_METHOD, method[item]),
+        days=np.diff(starts, append=calendar.days)[period],
     )
 
 

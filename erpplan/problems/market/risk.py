@@ -13,7 +13,7 @@ UNCERTAIN_DEMAND = "uncertain_demand"
 class Curves(NamedTuple):
     """By item: the cost of ending a day with some stock, as a sum of hinges. It never rises with the stock.
 
-    Each knot lies at `shift + scale * knot`. A unit under it costs its `rate`, and `held` times the holding cost.
+    Each knot lies at `shift + scale * knot`. A unit under it costs `weight * rate`, and `held` times the holding cost.
     An item that `is_priced` pays that, and holding on its stock even where that is negative.
     """
 
@@ -23,8 +23,9 @@ class Curves(NamedTuple):
     later_day: Ints
     """From it on the second of the two shapes holds."""
     shift: Floats
-    """By item and day, as is the next."""
+    """By item and day, as are the next two."""
     scale: Floats
+    weight: Floats
     knot: Floats
     """By item, shape and knot, as is the next."""
     rate: Floats
@@ -42,7 +43,7 @@ class Curves(NamedTuple):
     def none(cls) -> "Curves":
         """For kernels, where no item is priced."""
         whole, flat, square, cube = np.zeros(0, np.int64), np.zeros(0), np.zeros((0, 0)), np.zeros((0, 0, 0))
-        return cls(whole > 0, whole, whole, square, square, cube, cube, square, flat, square, square, flat)
+        return cls(whole > 0, whole, whole, square, square, square, cube, cube, square, flat, square, square, flat)
 
 
 class Risk(NamedTuple):

@@ -18,7 +18,7 @@ def day_costs(curves: Curves, item: int, day: int, stock: float) -> tuple[float,
         under = max(0.0, scale * curves.knot[item, shape, knot] - over)
         held += curves.held[item, knot] * under
         shortage += curves.rate[item, shape, knot] * under
-    return held, shortage
+    return held, curves.weight[item, day] * shortage
 
 
 @inline_kernel

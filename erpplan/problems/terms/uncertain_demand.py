@@ -65,7 +65,9 @@ def _hinges(problem: Inventory) -> Iterator[tuple[Ints, Ints, Floats, Floats]]:
     shape, is_early = (day >= curves.later_day[item]).astype(np.int64), day < curves.first_day[item]
     holding, projected = items.holding_cost[item, day], items.projected[item, day]
     level = (curves.shift[item, day] - projected)[:, None] + curves.scale[item, day, None] * curves.knot[item, shape]
-    rate = (curves.rate[item, shape] + holding[:, None] * curves.held[item]) * ~is_early[:, None]
+    rate = (
+        curves.weight[item, day, None] * curves.rate[item, shape] + holding[:, None] * curves.held[item]
+    ) * ~is_early[:, None]
     own = np.flatnonzero(curves.is_priced)
     for owner, when, levels, rates in (
         (item, day, level, rate),

@@ -10,7 +10,7 @@ from erpplan.problems.market.model import Purchases
 from erpplan.problems.terms.shelf_life import spoilt
 from erpplan.reporting.reasons.pegging import Cover, NeedQueue
 
-BACKLOG, FORECAST = "negative stock", "the forecast"
+BACKLOG = "negative stock"
 
 
 class Coverage(NamedTuple):
@@ -19,8 +19,6 @@ class Coverage(NamedTuple):
     """By need."""
     node: Ints
     """By need, where there is a bill of material: its node in the explosion."""
-    last_day: Ints
-    """By need: the last of the days whose forecast it stands for; -1 if it is firm."""
     cover: Cover
     """By line, as are the rest. The demand covered, `safety` and `spare` add up to what does not expire."""
     safety: Floats
@@ -39,10 +37,10 @@ def find_coverage(site: ReplenishmentSite, lines: Purchases) -> Coverage:
     Each holds back the safety stock or the buffer, unless demand needs that before the next one comes.
     """
     problem, opening = site.problem, np.maximum(site.flows.opening, 0)
+    needs, reference, node = _needs(site)
     coming = site.flows.supply[site.flows.supply["day"] < problem.days]
     item = np.concatenate([coming["number"], problem.market.offers.item[lines.offer]])
     day, quantity = np.concatenate([coming["day"], lines.day]), np.concatenate([coming["quantity"], lines.quantity])
-    needs, reference, node, last_day = _with_forecast(site, *_needs(site), item, day)
     share, dated, lost = spoilt(problem.market, lines)
     opening = np.maximum(0, opening - lost - share[:, 0] * np.maximum(0, opening - dated))
     quantity = quantity * (1 - share[item, day])
@@ -51,16 +49,15 @@ def find_coverage(site: ReplenishmentSite, lines: Purchases) -> Coverage:
     item, day, quantity = item[order], day[order], quantity[order]
     next_day = np.where(np.append(item[1:], -1) == item, np.roll(day, -1), problem.days)
     received, safety = opening[item] + running_sum(item, quantity), problem.items.safety_stock[item]
-    was_kept = safety
     if site.uncertain:
-        was_kept, safety = (site.uncertain.buffer[item, np.maximum(each - 1, 0)].round(2) for each in (day, next_day))
-    start = np.clip(needs.before(item, day), received - quantity - was_kept, received - quantity)
+        safety = site.uncertain.buffer[item, next_day - 1].round()
+    start = np.clip(needs.before(item, day), received - quantity - safety, received - quantity)
     end = np.clip(needs.before(item, next_day), received - safety, received)
     own = np.argsort(order)[len(coming) :]
     cover = needs.cover(item[own], start[own], np.minimum(end, start + quantity)[own])
     rest = np.maximum(usable - cover.quantity, 0)
     kept = np.clip(usable - (end - start)[own], 0, rest)
-    return Coverage(needs, reference, node, last_day, cover, kept, rest - kept)
+    return Coverage(needs, reference, node, cover, kept, rest - kept)
 
 
 def _needs(site: ReplenishmentSite) -> tuple[NeedQueue, Texts, Ints]:
@@ -74,21 +71,3 @@ def _needs(site: ReplenishmentSite) -> tuple[NeedQueue, Texts, Ints]:
     quantity = np.insert(demand["quantity"].to_numpy(np.float64), place, -opening[owed])
     node = np.insert(demand["node"].to_numpy(np.int64), place, bom.backlog.node[owed]) if bom else item[:0]
     return NeedQueue(item, day, quantity), np.insert(demand["reference"].to_numpy(object), place, BACKLOG), node
-
-
-def _with_forecast(
-    site: ReplenishmentSite, needs: NeedQueue, reference: Texts, node: Ints, item: Ints, day: Ints
-) -> tuple[NeedQueue, Texts, Ints, Ints]:
-    """With a need for each run of an item's own forecast, which ends with the period or before a supply comes."""
-    if (own := site.flows.forecast) is None:
-        return needs, reference, node, np.full(len(reference), -1)
-    starts, days = np.zeros(own.shape, bool), site.problem.days
-    starts[:, site.problem.market.calendar.period_start] = starts[item, day] = True
-    cell = np.flatnonzero(starts)
-    quantity, last = np.add.reduceat(own.ravel(), cell), (np.append(cell[1:], own.size) - 1) % days
-    cell, last, quantity = (each[quantity > 0] for each in (cell, last, quantity))
-    place = np.searchsorted(needs.item * days + needs.time, cell, "right")
-    both = zip((needs.item, needs.time, needs.quantity), (cell // days, cell % days, quantity), strict=True)
-    queue = NeedQueue(*(np.insert(firm, place, more) for firm, more in both))
-    node = np.insert(node, place, -1) if site.flows.bom else node
-    return queue, np.insert(reference, place, FORECAST), node, np.insert(np.full(len(reference), -1), place, last)

@@ -20,20 +20,21 @@ def explain(site: ReplenishmentSite, rows: pd.DataFrame, schedule: pd.DataFrame)
     problem, lines, reasons = site.problem, site.decisions(rows, schedule), Reasons(len(rows))
     coverage = find_coverage(site, lines)
     dated = dated_lines(problem.market, lines, site.tables)
-    serves, due = coverage.cover.rows > 0, np.append(coverage.needs.time, 0)
-    first_due, last_due = due[coverage.cover.first], due[coverage.cover.after - 1]
     as_of, is_firm = problem.market.calendar.as_of, np.ones(len(rows), bool)
+    gathers = ~is_firm
     if site.flows.forecast is not None:
         is_firm = site.flows.forecast.sum(axis=1)[problem.market.offers.item[lines.offer]] == 0
-        say_forecast(reasons, coverage, ~is_firm, as_of)
+        gathers = say_forecast(reasons, site, lines, ~is_firm)
+    serves, due = is_firm & (coverage.cover.rows > 0), np.append(coverage.needs.time, 0)
+    first_due, last_due = due[coverage.cover.first], due[coverage.cover.after - 1]
     is_traced = _say_traced(reasons, coverage, site, is_firm)
-    _say_cover(reasons, coverage, serves & is_firm & ~is_traced)
+    _say_cover(reasons, coverage, serves & ~is_traced)
     first, last = dates(first_due, as_of), dates(last_due, as_of)
     # After a customer's order for another item, "due" would read as the customer's date.
-    for where, words in ((serves & is_firm & ~is_traced, ", due"), (is_traced, ". This item is needed")):
+    for where, words in ((serves & ~is_traced, ", due"), (is_traced, ". This item is needed")):
         reasons.say(where & (first_due == last_due), words + " {}.", first)
         reasons.say(where & (first_due < last_due), words + " {} to {}.", first, last)
-    reasons.say(serves & is_firm & (first_due < lines.day), " Some of that demand has to wait for it.")
+    reasons.say(serves & (first_due < lines.day), " Some of that demand has to wait for it.")
     _say_rest(reasons, coverage, is_firm, "the buffer" if site.uncertain else "safety stock")
     is_set = say_quantity(reasons, problem, dated)
     period = problem.market.calendar.period
@@ -42,7 +43,8 @@ def explain(site: ReplenishmentSite, rows: pd.DataFrame, schedule: pd.DataFrame)
     too_late, ends = (by_item[problem.market.offers.item[lines.offer]] for by_item in last_offers(site.catalogue))
     is_ahead = serves & (last_due >= too_late) & ~(is_early & (problem.market.offers.last_day[lines.offer] < first_due))
     reasons.say(is_ahead, " Buys ahead, as the last offer ends on {}.", dates(np.where(is_ahead, ends, 0), as_of))
-    say_effects(reasons, problem, dated, serves & ~is_set & ~is_ahead & (period[last_due] > period[first_due]))
+    gathers |= serves & ~is_ahead & (period[last_due] > period[first_due])
+    say_effects(reasons, problem, dated, gathers & ~is_set)
     say_supplier(reasons, problem, dated)
     return reasons
 

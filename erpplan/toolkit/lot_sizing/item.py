@@ -135,7 +135,8 @@ def _priced_penalties(stocks: Stocks, prices: Prices, item: int) -> Penalties:
         shape, shift, scale = int(day >= curves.later_day[item]), curves.shift[item, day], curves.scale[item, day]
         for knot in range(knots):
             level[day, 4 + knot] = shift + scale * curves.knot[item, shape, knot] - projected
-            rate[day, 4 + knot] = curves.rate[item, shape, knot] + holding * curves.held[item, knot]
+            shortage = curves.weight[item, day] * curves.rate[item, shape, knot]
+            rate[day, 4 + knot] = shortage + holding * curves.held[item, knot]
     for step in range(curves.end_level.shape[1]):
         level[days, step] = curves.end_level[item, step] - stocks.projected[item, days - 1]
         rate[days, step] = curves.end_rate[item, step]
