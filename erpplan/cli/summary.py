@@ -15,6 +15,7 @@ def summary_text(done: Completed, job: Job) -> str:
         **_sites(result),
         "Orders": f"{facts['orders']:,} with {counted(facts['lines'], 'line')}",
         **({"To make": counted(len(result.make_orders), "lot")} if len(result.make_orders) else {}),
+        **_forecast(result),
         "Cost": f"{plan.cost.total:,.2f} {result.currency}".rstrip() + _uncertain_parts(plan.cost),
         **{name.replace("_", " ").capitalize(): _figure(name, value) for name, value in plan.figures.items()},
         "Objective" if plan.maximise else "Saving": _saving(result),
@@ -31,6 +32,14 @@ def summary_text(done: Completed, job: Job) -> str:
     places = " and ".join(str(place) for place in (job.out, job.target) if place is not None)
     rows["Written"] = f"to {places}" if places else "nowhere; add --out DIR or --write TARGET"
     return "\n".join(f"{name:<12}{text}" for name, text in rows.items())
+
+
+def _forecast(result: ExplainedResult) -> dict[str, str]:
+    if result.forecast.empty:
+        return {}
+    level = result.site_plans[0].site.tables.settings.service_level
+    aim = f"service level {100 * level:g}% for those with no level or shortage_cost of their own"
+    return {"Forecast": f"{counted(result.forecast['item'].nunique(), 'item')}; {aim}"}
 
 
 def _uncertain_parts(cost: Cost) -> str:

@@ -228,3 +228,24 @@ def test_sites_share_a_blanket_order_by_their_sales():
     sold = "item,date,quantity,site" + sales(steady(-60, quantity=30), site="X") + sales(steady(-60), site="Y")
     result = planned(Average(), history=sold, offers="item,supplier,unit_price,total_qty\nA,S,5,100", solver="mrp")
     assert result.lines.groupby("site")["quantity"].sum().to_dict() == {"X": 75, "Y": 25}
+
+
+def test_a_firm_order_that_stock_serves_is_not_said_to_wait_for_a_later_line():
+    demand = f"item,due_date,quantity,reference\nA,{day(9)},1,SO-1"
+    result = planned(Known(0.2, 1), demand=demand, offers=LEAD_14, stock="item,quantity\nA,1", items=costed(50))
+    assert len(result.lines)
+    for quantity, reason in result.lines[["quantity", "reason"]].to_numpy():
+        assert "SO-1" not in reason
+        assert sum(map(float, re.findall(r"(?:Covers|Adds|Leaves) ([\d.]+)", reason))) == pytest.approx(quantity)
+
+
+def test_a_peak_is_not_left_short_to_save_an_order():
+    result = planned(
+        Known(8, 6, lambda number: 1.0 if number < 45 else 0.05),
+        items="item,holding_cost\nA,0.007",
+        suppliers="supplier,order_cost\nS,80",
+        offers="item,supplier,unit_price,lead_days\nA,S,12,21",
+        stock="item,quantity\nA,150",
+        settings={"horizon_days": 180},
+    )
+    assert bought(result)[0][3] <= 22

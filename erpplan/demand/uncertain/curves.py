@@ -38,7 +38,7 @@ def cost_curves(
 
     lengths = np.column_stack([np.maximum(later_day - first_day, 1), cycles.review])
     shapes = _first_shape(required).discounted(lengths[:, 0]), required.usual_shape.discounted(lengths[:, 1])
-    knot, share = (np.stack(parts, axis=1) for parts in zip(*shapes, strict=True))
+    knot, share = np.stack([each.knot for each in shapes], axis=1), np.stack([each.rate for each in shapes], axis=1)
     share *= (required.shortage_price[:, None] / lengths)[:, :, None]
     # The more demand a period has for its spread, the likelier a unit is needed in it: at most for certain.
     review = cycles.review[:, None]

@@ -12,8 +12,6 @@ from erpplan.demand.uncertain.spread import PROBABILITY, Spread, fill_quantiles,
 
 SMOOTHING = 0.3
 """Of a deviation. Where a period's demand is less than this, two windows so alike differ mostly by noise."""
-DAYS_OF_TRUST = 3 * 365
-"""A unit that would wait this long to be used is valued at half: by then the item may have stopped selling."""
 PATHS, MOST_PIECES = 512, 8
 
 
@@ -22,12 +20,14 @@ class Shape(NamedTuple):
 
     knot: Floats
     rate: Floats
+    trusted_days: float
+    """`Spread`'s."""
 
     def discounted(self, days: Ints) -> "Shape":
         """For a period of so many days. Stock cannot be sent back if the forecast falls, so slow units count less."""
         slope = np.cumsum(self.rate[:, ::-1], axis=1)[:, ::-1]
         wait = np.cumsum(PROBABILITY) * days[:, None] / np.maximum(slope, 1e-300)
-        return self._replace(rate=-np.diff(slope / (1 + wait / DAYS_OF_TRUST), axis=1, append=0))
+        return self._replace(rate=-np.diff(slope / (1 + wait / self.trusted_days), axis=1, append=0))
 
 
 def waiting_shape(spread: Spread, days: Floats, mean: Floats, length: Floats, own: Floats, firm: Floats) -> Shape:
@@ -48,7 +48,7 @@ def waiting_shape(spread: Spread, days: Floats, mean: Floats, length: Floats, ow
     slope = _chance_above(after, between, LEVELS) - _chance_above(before - firm[:, None], between, LEVELS)
     slope = np.maximum(slope, 0) * (length / (length + 2 * extra))[:, None]
     slope = np.maximum.accumulate(slope[:, ::-1], axis=1)[:, ::-1]
-    return Shape(total - mean[:, None], -np.diff(slope, axis=1, append=0))
+    return Shape(total - mean[:, None], -np.diff(slope, axis=1, append=0), spread.trusted_days)
 
 
 @kernel

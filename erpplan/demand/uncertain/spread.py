@@ -16,6 +16,8 @@ PROBABILITY: Floats = np.diff([0, *(LEVELS[1:] + LEVELS[:-1]) / 2, 1])
 """By level: the share of outcomes that its quantile stands for."""
 GROWTH, MOST_RATIO = 0.75, 20.0
 """Error grows with this power of demand: between independent sales (0.5) and a misjudged level (1)."""
+TRUSTED_HISTORIES, TRUSTED_DAYS = 2, (182.0, 1095.0)
+"""A forecast is trusted for so many times the length of its history, within these limits."""
 
 
 class Spread(NamedTuple):
@@ -26,6 +28,8 @@ class Spread(NamedTuple):
     """By item and window."""
     deviation: Floats
     """By item, window and level: the quantile less the mean."""
+    trusted_days: float
+    """A unit that would wait this long to be used is valued at half: by then the item may have stopped selling."""
 
     @classmethod
     def of(cls, catalogue: SiteCatalogue, forecast: SiteForecast | None) -> "Spread":
@@ -33,12 +37,15 @@ class Spread(NamedTuple):
         days = np.ones(1) if forecast is None else np.asarray(forecast.window_days, np.float64)
         mean = np.zeros((len(catalogue.market.item_names), len(days)))
         deviation = np.zeros((*mean.shape, len(LEVELS)))
+        trusted = TRUSTED_DAYS[1]
         if forecast is not None:
+            seen = catalogue.market.calendar.as_of - forecast.past_starts[:1].astype("datetime64[D]")
+            trusted = float(np.clip(TRUSTED_HISTORIES * seen.astype(np.int64).sum(), *TRUSTED_DAYS))
             row, item = rows_of(forecast, catalogue)
             share = np.clip(days - np.arange(forecast.daily.shape[1])[:, None], 0, 1)
             mean[item] = forecast.daily[row] @ share
             deviation[item] = forecast.quantiles[row] - mean[item, :, None]
-        return cls(days, mean, deviation)
+        return cls(days, mean, deviation, trusted)
 
     def through(self, structure: Structure) -> "Spread":
         """With each made item's passed on to its components. Different items' errors are taken to be independent."""
@@ -48,7 +55,7 @@ class Spread(NamedTuple):
             row = np.flatnonzero(is_used & (structure.level[parts.parent] == level))
             np.add.at(mean, parts.item[row], parts.quantity[row, None] * mean[parts.parent[row]])
             np.add.at(square, parts.item[row], parts.quantity[row, None, None] ** 2 * square[parts.parent[row]])
-        return Spread(self.window_days, mean, np.sign(square) * np.sqrt(np.abs(square)))
+        return self._replace(mean=mean, deviation=np.sign(square) * np.sqrt(np.abs(square)))
 
 
 @kernel
