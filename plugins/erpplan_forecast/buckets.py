@@ -15,6 +15,8 @@ RECENT_WEEKS = 52
 """How far back the pattern of weekdays is read."""
 CHANCE = 8
 """The chi-square of seven weekdays that is still put down to chance."""
+TIMES_NEXT, TIMES_USUAL = 5, 25
+"""A steady series' largest period is not expected again if it is beyond both."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +52,7 @@ def buckets_of(history: History) -> Buckets:
     before = ~np.logical_or.accumulate(flat > 0, axis=1)
     waited = (before & (flat == 0)).sum(axis=1) / length
     flat[before] = np.nan
+    _replace_outliers(flat)
     periods = flat.reshape(series, count, length)
     shares = _weekday_shares(periods[:, -RECENT_WEEKS:]) if length > 1 else np.ones((series, 1))
     sales, known = np.zeros((2, series, count))
@@ -59,6 +62,19 @@ def buckets_of(history: History) -> Buckets:
         known += seen * shares[:, place, None]
     a_year = 12 if history.period == "month" else WEEKS_A_YEAR
     return Buckets(periods, shares, sales, known, waited, a_year, -(-len(history.future) // length))
+
+
+def _replace_outliers(quantity: Singles) -> None:
+    """With the series' usual sale. A lumpy series keeps its largest, which shows what may come."""
+    rows, sold = np.arange(len(quantity)), np.fmax(quantity, 0)
+    at = sold.argmax(axis=1)
+    largest, sold[rows, at] = sold[rows, at], 0
+    second, count = sold.max(axis=1), (sold > 0).sum(axis=1)
+    usual = sold.sum(axis=1) / np.maximum(count, 1)
+    steady = (count >= 12) & (count > 0.5 * (quantity >= 0).sum(axis=1))
+    steady &= np.einsum("sp,sp->s", sold, sold) < 2 * count * usual**2  # the sizes deviate by less than their mean
+    far = steady & (largest > np.maximum(TIMES_NEXT * second, TIMES_USUAL * usual))
+    quantity[rows[far], at[far]] = usual[far]
 
 
 def _weekday_shares(days: Singles) -> Floats:

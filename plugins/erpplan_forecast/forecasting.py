@@ -5,11 +5,12 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from erpplan import Forecast, History
-from erpplan.toolkit import Floats, Ints
+from erpplan.toolkit import Bools, Floats, Ints
 from erpplan_forecast.buckets import Buckets, Singles, buckets_of
 from erpplan_forecast.learning import Correction, Windows, described, learn, period_weights
 from erpplan_forecast.network import SCORES
-from erpplan_forecast.seasons import Seasons, seasons_of
+from erpplan_forecast.off_season import for_whole_seasons
+from erpplan_forecast.seasons import Seasons, seasons_of, without_large_orders
 from erpplan_forecast.smoothing import GROWTH, LEVEL, MISSED, SALES, SILENCE, states_of
 
 SERIES_AT_ONCE = 500
@@ -43,12 +44,17 @@ def forecast(history: History, workers: int) -> Forecast:
         stopped = (last[:, SILENCE] > buckets.a_year * 1.05) & (last[:, MISSED] > STOPPED_AFTER)
         method[series[stopped]] = "stopped selling"
         selling = ~stopped & (last[:, LEVEL] > 0)
-        if selling.any():
-            series, states = series[selling], last[selling]
-            weights = period_weights(buckets, seasons, series, slice(buckets.sales.shape[1], None))
-            weights = [each[:, : len(history.future)] for each in weights]
-            mean[series], quantiles[series] = _distribution(states, weights, history.windows, correction)
-            method[series] = _methods(states, buckets, seasons, series, correction is not None)
+        past, off = buckets.sales.shape[1], seasons.off.found[series]
+        if off.any():
+            sales, exposure = buckets.sales[series[off]], buckets.known[series[off]] * seasons.index[series[off], :past]
+            last[off] = for_whole_seasons(last[off], without_large_orders(sales), exposure, buckets.a_year)
+        for which, learned in ((selling & ~off, correction), (selling & off, None)):
+            if which.any():
+                rows, states = series[which], last[which]
+                weights = period_weights(buckets, seasons, rows, slice(past, None))
+                weights = [each[:, : len(history.future)] for each in weights]
+                mean[rows], quantiles[rows] = _distribution(states, weights, history.windows, learned)
+                method[rows] = _methods(states, buckets, seasons, rows)
 
     with ThreadPoolExecutor(max(workers, 1)) as pool:
         list(pool.map(fill, np.array_split(np.arange(count), -(-count // SERIES_AT_ONCE))))
@@ -75,14 +81,30 @@ def _distribution(
     return weights[2] * rate.repeat(np.diff(windows, prepend=0), axis=1), quantiles
 
 
-def _methods(states: Singles, buckets: Buckets, seasons: Seasons, series: Ints, learned: bool) -> list[str]:
-    """A few words on each series."""
-    known, selling = buckets.known[series].sum(axis=1), states[:, SALES]
-    kind = np.select(
-        [(known < 4) | (selling < 2), states[:, MISSED] > 6, selling < 0.75 * known, np.abs(states[:, GROWTH]) > 0.003],
-        ["too little history: average", "fading", "intermittent", "trend"],
-        "level",
+def _methods(states: Singles, buckets: Buckets, seasons: Seasons, series: Ints) -> list[str]:
+    """A few words on each series: the first that fit."""
+    known, selling, off = buckets.known[series].sum(axis=1), states[:, SALES], seasons.off
+    fading, ending = states[:, MISSED] > 6, np.where(_is_seasonal(buckets, seasons, series), ", seasonal", "")
+    labels = [
+        (known < 4, "too little history"),
+        (selling < 2, "one sale"),
+        (fading & off.doubtful[series], "one season or stopped"),
+        (fading, "fading"),
+        (off.repeated[series], "in season only"),
+        (off.found[series], "in season only, as its group"),
+        (selling < 0.75 * known, np.char.add("intermittent", ending)),
+        (np.abs(states[:, GROWTH]) > 0.003, np.char.add("trend", ending)),
+    ]
+    chosen = np.select([fits for fits, _ in labels], [label for _, label in labels], np.char.add("level", ending))
+    return [str(label) for label in chosen]
+
+
+def _is_seasonal(buckets: Buckets, seasons: Seasons, series: Ints) -> Bools:
+    """Whether the index matters and the series' own sales bear it out. A new series needs only a strong index."""
+    known, sales, index = buckets.known[series], buckets.sales[series], seasons.index[series]
+    swing, count = index[:, -round(buckets.a_year) :].std(axis=1), known.sum(axis=1)
+    season, sold = (
+        each - known * (each.sum(axis=1) / count)[:, None] for each in (index[:, : known.shape[1]] * known, sales)
     )
-    seasonal = seasons.index[series, -round(buckets.a_year) :].std(axis=1) > 0.1
-    ending = ", learned across items" if learned else ""
-    return [f"{name}{', seasonal' if season else ''}{ending}" for name, season in zip(kind, seasonal, strict=True)]
+    correlation = (season * sold).sum(axis=1) / np.sqrt((season**2).sum(axis=1) * (sold**2).sum(axis=1) + 1e-300)
+    return np.where(count < buckets.a_year, swing > 0.25, (swing > 0.1) & (correlation * np.sqrt(count) > 3))

@@ -55,10 +55,11 @@ def learn(buckets: Buckets, seasons: Seasons) -> Correction | None:
     """None if the history is too small to learn from."""
     random, past = np.random.default_rng(0), buckets.sales.shape[1]
     origins = min(past, MOST_ORIGINS)
-    sales = np.maximum((buckets.sales[:, -origins:] > 0).sum(axis=1) - 1, 0).sum()
+    # The profile of a series with an off-season is fitted to its own past, whose errors are therefore too small.
+    series = np.flatnonzero(buckets.sales.any(axis=1) & ~seasons.off.found)
+    sales = np.maximum((buckets.sales[series, -origins:] > 0).sum(axis=1) - 1, 0).sum()
     if sales < FEWEST_SALES or origins < 4:
         return None
-    series = np.flatnonzero(buckets.sales.any(axis=1))
     series = series[:: -(-len(series) // MOST_SERIES)]
     states = states_of(buckets, seasons.index, series, origins)
 

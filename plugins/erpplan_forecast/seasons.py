@@ -11,6 +11,7 @@ from scipy.ndimage import convolve1d
 
 from erpplan.toolkit import Floats, Ints
 from erpplan_forecast.buckets import Buckets
+from erpplan_forecast.off_season import OffSeasons, off_seasons_of
 
 SMOOTHING = 0.06
 """Half the width, in years, of the season's smooth part. What is left is the peak of a single bucket."""
@@ -29,6 +30,7 @@ class Seasons:
     """Of the catalogue and the group."""
     index: Floats
     """With the series' own as well."""
+    off: OffSeasons
 
 
 def seasons_of(buckets: Buckets, group: Ints) -> Seasons:
@@ -36,11 +38,16 @@ def seasons_of(buckets: Buckets, group: Ints) -> Seasons:
     series, past = buckets.sales.shape
     shared = np.ones((series, past + buckets.ahead))
     if past < int(buckets.a_year):
-        return Seasons(shared, shared)
-    sales, expected = _comparable(buckets)
+        none = np.zeros(series, bool)
+        return Seasons(shared, shared, OffSeasons(none, none, none, shared[:0]))
+    sales = without_large_orders(buckets.sales)
+    off = off_seasons_of(buckets, sales, group)
+    sales, expected = _comparable(buckets, sales)
+    # A few sharp seasons would otherwise pass for the whole catalogue's.
+    common = np.where(off.found & (off.found.mean() < 0.5), -1, 0)
     _, member, size = np.unique(group, return_inverse=True, return_counts=True)
     grouped = np.where((group >= 0) & (size[member] >= SMALLEST_GROUP), member, -1)
-    for labels, trust in ((np.zeros(series, np.int64), COMMON_TRUST), (grouped, GROUP_TRUST)):
+    for labels, trust in ((common, COMMON_TRUST), (grouped, GROUP_TRUST)):
         rows = np.flatnonzero(labels >= 0)
         if len(rows):
             _, label = np.unique(labels[rows], return_inverse=True)
@@ -49,17 +56,21 @@ def seasons_of(buckets: Buckets, group: Ints) -> Seasons:
             np.add.at(usual, label, expected[rows])
             shared[rows] *= _index(sold, usual, buckets, trust)[label]
             expected[rows] *= _ratio(sold, usual)[label]
-    index = shared * _index(sales, expected, buckets, OWN_TRUST)
-    return Seasons(np.maximum(shared, LOWEST_INDEX), np.maximum(index, LOWEST_INDEX))
+    index = np.maximum(shared * _index(sales, expected, buckets, OWN_TRUST), LOWEST_INDEX)
+    index[off.found] = off.index
+    return Seasons(np.maximum(shared, LOWEST_INDEX), index, off)
 
 
-def _comparable(buckets: Buckets) -> tuple[Floats, Floats]:
+def without_large_orders(sales: Floats) -> Floats:
+    """One order may not make a season: nothing counts for more than twice the third largest bucket."""
+    largest = np.partition(sales, -3, axis=1)[:, -3:]
+    return np.minimum(sales, np.where(largest[:, :1] > 0, 2 * largest[:, :1], np.inf))
+
+
+def _comparable(buckets: Buckets, sales: Floats) -> tuple[Floats, Floats]:
     """Sales, and their mean over the surrounding year, in units that make all series about equally noisy."""
     known, year = buckets.known, round(buckets.a_year)
     past = known.shape[1]
-    # One order may not make a season: nothing counts for more than twice the third largest bucket.
-    largest = np.partition(buckets.sales, -3, axis=1)[:, -3:]
-    sales = np.minimum(buckets.sales, np.where(largest[:, :1] > 0, 2 * largest[:, :1], np.inf))
     born = (known > 0).argmax(axis=1)[:, None]
     first = np.clip(np.maximum(np.arange(past) - year // 2, born), 0, past - year)
 

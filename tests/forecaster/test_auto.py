@@ -115,6 +115,56 @@ def test_a_new_item_takes_the_season_of_its_group():
     assert mean[1, 4] == pytest.approx(mean[1, 0], rel=0.25)
 
 
+def summers(weeks, count=1, peak=60):
+    """Each year has 15 weeks without sales, 24 with, and 13 without."""
+    year = np.r_[np.zeros(15), peak * np.sin(np.linspace(0.2, np.pi - 0.2, 24)) ** 2, np.zeros(13)]
+    return np.random.default_rng(2).poisson(np.resize(year, weeks), (count, weeks)), year.sum()
+
+
+@pytest.mark.parametrize(
+    ("weeks", "group", "method"),
+    [(104, -1, "in season only"), (71, -1, "in season only"), (66, 0, "in season only, as its group")],
+)
+def test_a_sharp_season_comes_back_whole(weeks, group, method):
+    sales, total = summers(weeks, 2)
+    result = forecast(np.vstack([sales, lumps(12, weeks)]), ahead=52, group=np.r_[group, group, np.full(12, -1)])
+    assert result.mean[:2].sum(axis=1) == pytest.approx(total, rel=0.2)
+    assert result.mean[0, (weeks + np.arange(52)) % 52 > 42].sum() < 0.01 * total
+    assert 1.2 * total < result.quantiles[0, -1, P95] < 2.2 * total
+    assert result.method[0] == method
+
+
+def test_a_season_of_months_comes_back_whole():
+    year = [0, 0, 0, 20, 80, 150, 150, 80, 20, 0, 0, 0]
+    assert forecast(np.tile(year, 2), "month", 12).mean[0] == pytest.approx(year, rel=0.1, abs=5)
+
+
+def test_one_season_alone_is_named_as_doubtful():
+    assert forecast(summers(66)[0]).method[0] == "one season or stopped"
+
+
+def test_a_group_that_was_given_up_does_not_come_back():
+    ceased = np.tile(np.r_[np.full(26, 30), np.zeros(27)], (2, 1))
+    assert forecast(ceased, group=np.zeros(2, int)).mean.max() < 3
+    missed = np.pad(summers(104, 2)[0], ((0, 0), (0, 87)))
+    assert not forecast(missed, group=np.zeros(2, int)).mean.any()
+
+
+def test_the_seasons_of_others_do_not_make_an_item_seasonal():
+    random = np.random.default_rng(3)
+    others = [random.poisson(70, 104), random.random(104) < 0.2, np.arange(104) == 25]
+    result = forecast(np.vstack([*others, *random.poisson(20, (3, 104)), *summers(104, 4)[0]]))
+    assert list(result.method[:3]) == ["level", "intermittent", "one sale"]
+
+
+@pytest.mark.parametrize("ago", [2, 20, 350])
+def test_one_huge_sale_leaves_a_noisy_steady_forecast_as_it_was(daily, ago):
+    sales = np.random.default_rng(4).gamma(2, 10, 500)
+    before = daily(sales)[0].sum()
+    sales[-ago] += 40_000
+    assert daily(sales)[0].sum() == pytest.approx(before, rel=0.04)
+
+
 def test_quantiles_cover_what_they_claim_and_means_are_unbiased():
     sales = lumps(1500, 64)
     result, totals = forecast(sales[:, :60], ahead=4), sales[:, 60:].sum(axis=1)
