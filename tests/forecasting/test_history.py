@@ -184,3 +184,22 @@ def test_moments_become_gamma_quantiles(mean, variation):
     found = erpplan.Forecast.from_moments(history, [mean], [deviation**2]).quantiles[0]
     true = stats.gamma.ppf(history.levels, history.windows[:, None] / variation**2, scale=deviation * variation)
     assert found == pytest.approx(true, abs=1e-3 * deviation)
+
+
+def test_a_sale_far_beyond_all_others_is_named_once():
+    history, warnings = seen(with_history(rows(steady(-60)), rows({-9: 40_000})))
+    assert history.quantity.max() == 40_010
+    assert len(warnings) == 1
+    assert f"40,010 of A on {day(-9)}" in warnings[0]
+
+
+def test_days_that_stand_twice_are_named_and_still_add_up():
+    history, warnings = seen(with_history(rows(steady(-90)), rows(steady(-30, -2))))
+    assert history.quantity[0, -3] == 20
+    assert len(warnings) == 1
+    assert f"from {day(-30)} to {day(-3)} stand twice" in warnings[0]
+
+
+@pytest.mark.parametrize("first", [-90, -2])
+def test_equal_rows_that_are_usual_or_few_are_not_named(first):
+    assert seen(with_history(rows(steady(-90)), rows(steady(first))))[1] == []

@@ -11,6 +11,7 @@ from erpplan.core.site_log import site_list, sites_label
 from erpplan.core.wording import counted
 from erpplan.demand.forecasting.corrections import allow_for_stockouts, net_returns
 from erpplan.demand.forecasting.periods import Periods, day_numbers, days_not_yet_booked, ends_early
+from erpplan.demand.forecasting.plausibility import doubled_rows, outliers
 from erpplan.tables import Tables
 
 MOST_YEARS = {"day": 4, "week": 10, "month": 10}
@@ -82,6 +83,8 @@ def read_sales(tables: Tables) -> Sales:
         warnings.append(f"history: returns of more than was sold in the year before are left out, for {which}")
     matrix = sold[:, :-1].astype(np.float32)
     matrix = matrix if is_active.all() else matrix[is_active]
+    warnings += outliers(matrix, site[is_active], item[is_active], periods)
+    warnings += doubled_rows(series, day, quantity, site, as_of)
     return Sales(site[is_active], item[is_active], group, periods, as_of, matrix, sold[is_active, -1], warnings)
 
 
