@@ -198,7 +198,7 @@ _SUPPLIERS = (
             Column("line_cost", "number", "Per order line, in the supplier's currency.", default=0, money="supplier"),
             Column("min_qty", "number", "The smallest line, in purchase units.", default=0),
             Column("max_qty", "number", "The largest line, in purchase units; empty is no limit."),
-            Column("multiple", "number", "A line is a multiple of this many purchase units.", default=1,
+            Column("multiple", "number", "The pack: a line is a multiple of this many purchase units.", default=1,
                    sign="positive"),
             Column("lead_days", "integer", "Calendar days from order to delivery.", default=0),
             *_window("on which it can be ordered"),
