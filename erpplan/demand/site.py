@@ -19,6 +19,7 @@ from erpplan.demand.forecasting.site_forecast import SiteForecast
 from erpplan.demand.netting import net_requirements
 from erpplan.problems.market.catalogue import SiteCatalogue
 from erpplan.problems.market.model import Purchases
+from erpplan.problems.market.risk import UNCERTAIN_DEMAND
 from erpplan.problems.purchasing.build import build_catalogue
 from erpplan.problems.purchasing.check import checked_lines
 from erpplan.problems.purchasing.lines import order_lines, purchases_of
@@ -129,6 +130,17 @@ class ReplenishmentSite(Site[Replenishment, Purchases]):
         return self.problem.repair(purchases_of(self.catalogue, lines.merge(offers)))
 
     def steady(self, decisions: Purchases, earlier: Purchases) -> Purchases:
+        """A forecast moves every night by more than `keep_within`, so its later lines get a wider margin."""
+        kept = self._kept_within(decisions, earlier)
+        if kept is earlier or UNCERTAIN_DEMAND not in self.problem.terms or not self.tables.settings.keep_within:
+            return kept
+        from erpplan.problems.replenishment.steadying import steadied  # late, as it loads Numba
+
+        dates, review = self.catalogue.dates, self.tables.settings.review_days
+        kept = checked_lines(self.problem, kept)
+        return steadied(self.problem, kept, earlier, lambda offer, arrival: dates.order_day(offer, arrival) < review)
+
+    def _kept_within(self, decisions: Purchases, earlier: Purchases) -> Purchases:
         """Decided for each group of items, so that news about one item does not reshuffle the others."""
         mixed = recombine(self.problem, earlier, decisions, margin=self.tables.settings.keep_within)
         if all(map(np.array_equal, mixed, earlier)):
