@@ -3,6 +3,7 @@
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from erpplan import Forecast, History
 from erpplan.toolkit import Bools, Floats, Ints
@@ -85,7 +86,7 @@ def _methods(states: Singles, buckets: Buckets, seasons: Seasons, series: Ints) 
     """A few words on each series: the first that fit."""
     known, selling, off = buckets.known[series].sum(axis=1), states[:, SALES], seasons.off
     fading, ending = states[:, MISSED] > 6, np.where(_is_seasonal(buckets, seasons, series), ", seasonal", "")
-    labels = [
+    labels: list[tuple[Bools, ArrayLike]] = [
         (known < 4, "too little history"),
         (selling < 2, "one sale"),
         (fading & off.doubtful[series], "one season or stopped"),

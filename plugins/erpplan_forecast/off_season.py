@@ -55,8 +55,8 @@ def off_seasons_of(buckets: Buckets, sales: Floats, group: Ints) -> OffSeasons:
     possible &= (evidence > EVIDENCE_IN_A_GROUP) & hit[:, -year:].any(axis=1)
 
     rows = np.flatnonzero(possible)
-    season, in_season = off[rows, 1:] < off[rows, :-1], known[rows] * ~off[rows]
-    season = np.pad(season.cumsum(axis=1), ((0, 0), (1, 0)))
+    starts, in_season = off[rows, 1:] < off[rows, :-1], known[rows] * ~off[rows]
+    season = np.pad(starts.cumsum(axis=1), ((0, 0), (1, 0)))
     due = mean[rows, None] * profile[rows][:, phase[:past]] * in_season
     sold, due = _by_season(sales[rows] * ~off[rows], season), _by_season(due, season)
     repeated = np.zeros(len(sales), bool)
