@@ -321,6 +321,8 @@ NEAR_MISSES: Mapping[str, str] = {
     "site": "plant, warehouse, location, location code, werk, lager, standort, entrepôt, dépôt, almacén, centro",
     "min_qty": "min, minimum",
     "max_qty": "max, maximum",
+    "multiple": "pack, pack size, pack qty, pack quantity, package size, case pack, case size, case qty, "
+    "units per pack, units per case, vpe, verpackungseinheit, colisage",
     "lead_days": "lead, delivery days",
 }
 """Too uncertain to read, but worth a hint."""

@@ -9,7 +9,10 @@ from erpplan.tables.origin import PART_STRIDE, Origin, origin_of
 
 MOST_NAMED = 60
 """In one warning. `check` lists them all."""
-_SITE_HINT = "to plan each apart, name it site in stock, demand and open_orders alike"
+_HINTS = {
+    "site": "to plan each apart, name it site in stock, demand and open_orders alike",
+    "multiple": "did you mean multiple, if the price is for one piece, or unit_size, if it is for the pack?",
+}
 REPORT_ROWS = "a total or title"
 
 
@@ -26,7 +29,7 @@ def unread_warnings(origins: Mapping[str, Sequence[Origin]], said: Sequence[str]
 
 def _hinted(hints: Mapping[str, str]) -> Iterator[str]:
     for header in sorted(hints, key=lambda header: not hints[header]):
-        hint = _SITE_HINT if hints[header] == "site" else f"did you mean {hints[header]}?"
+        hint = _HINTS.get(hints[header], f"did you mean {hints[header]}?")
         yield repr(header[:80]) + (f" ({hint})" if hints[header] else "")
 
 

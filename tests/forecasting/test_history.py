@@ -203,3 +203,9 @@ def test_days_that_stand_twice_are_named_and_still_add_up():
 @pytest.mark.parametrize("first", [-90, -2])
 def test_equal_rows_that_are_usual_or_few_are_not_named(first):
     assert seen(with_history(rows(steady(-90)), rows(steady(first))))[1] == []
+
+
+def test_a_pack_size_column_is_given_both_of_its_meanings():
+    tables = with_history(rows(steady(-30)), offers="item,supplier,unit_price,Pack Size\nA,S,1,12")
+    (warning,) = (text for text in forecast_case(tables, Average()).tables.warnings if "Pack Size" in text)
+    assert "multiple, if the price is for one piece, or unit_size" in warning
