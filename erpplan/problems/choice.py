@@ -27,9 +27,9 @@ class ProblemTables:
         return tuple(name for name in self.required if name != "demand" or IN_PLACE_OF_DEMAND.isdisjoint(filled))
 
 
-_ALWAYS = ("settings", "items", "suppliers", "rates", "holidays", "units")
+_ALWAYS = ("settings", "items", "suppliers", "rates", "holidays", "units", "addresses")
 _TERMS = ("offers", "rebates", "limits", "resource_usage")
-_SHOP = ("stock", "open_orders", "operations", "precedences", "consumes", "produces")
+_SHOP = ("stock", "open_orders", "operations", "precedences", "consumes", "produces", "shifts")
 _SERVICE = ("items.service_level", "items.shortage_cost", "items.group", "items.reorder_point", "items.order_up_to")
 _STOCKING = ("items.safety_stock", "items.volume", "items.priority", "items.make_days", *_SERVICE)
 _SHELF_LIFE = ("items.shelf_life_days", "stock.expires")
@@ -40,7 +40,18 @@ PROBLEMS: Mapping[str, ProblemTables] = {
     "replenishment": ProblemTables(
         "demand",
         ("items", "suppliers", "offers", "demand"),
-        (*_ALWAYS, *_TERMS, *UNCERTAIN_TABLES, "stock", "demand", "open_orders", "storage", "holding_costs", "bom"),
+        (
+            *_ALWAYS,
+            *_TERMS,
+            *UNCERTAIN_TABLES,
+            "stock",
+            "demand",
+            "open_orders",
+            "storage",
+            "holding_costs",
+            "bom",
+            "lanes",
+        ),
     ),
     "budget": ProblemTables(
         "requisitions",

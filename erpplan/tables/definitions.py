@@ -71,6 +71,10 @@ _INVENTORY = (
             Column("group", "text", "Items of one group share a season."),
             Column("reorder_point", "number", "Your present rule, for `erpplan replay`: order at or under this."),
             Column("order_up_to", "number", "The level that this rule fills up to."),
+            Column("supply", "text", "`buy`, `make` or `subcontract`; empty is made if it has a bill and no offer."),
+            Column("make_min", "number", "The smallest make order.", default=0),
+            Column("make_multiple", "number", "A make order is a multiple of this.", sign="positive"),
+            Column("replaced_by", "text", "The item that takes over its demand once its stock is used up."),
         ),
         key=("item", "site"),
     ),
@@ -157,6 +161,18 @@ _INVENTORY = (
         ),
     ),
     Table(
+        "lanes", "inventory", "Which site supplies which.",
+        (
+            _id("from_site", "The site that ships."),
+            _id("to_site", "The site that receives."),
+            Column("days", "integer", "Calendar days from shipping to arrival.", default=0),
+            Column("unit_cost", "number", "For each stock unit moved.", default=0, money="company"),
+            _link("item", "items", required=False, meaning="A row of `items`; empty is all."),
+            Column("kind", "text", "`supply`, the default: to_site gets the item only this way. `surplus`: only what "
+                   "from_site can spare."),
+        ),
+    ),
+    Table(
         "units", "inventory", "The sizes of units other than the standard ones, such as a box.",
         (
             _id("unit", "The unit's name."),
@@ -184,8 +200,22 @@ _SUPPLIERS = (
                    "working day.", weekdays=True),
             Column("order_days", "text", "The days on which it takes orders, such as `mon-fri`; empty is any.",
                    weekdays=True),
+            Column("address", "text", "Its postal address, for purchase orders; may have several lines."),
+            Column("email", "text", "Where its purchase orders are mailed."),
         ),
         key=("supplier",),
+    ),
+    Table(
+        "addresses", "suppliers", "Your own, for purchase orders: the company's, and where each site takes deliveries.",
+        (
+            _id("name", "The company's or the site's."),
+            Column("address", "text", "The postal address; may have several lines."),
+            Column("email", "text", "Whom a supplier should answer."),
+            Column("phone", "text", "Whom a supplier should call."),
+            Column("tax_id", "text", "Such as the VAT number."),
+            Column("for_site", "text", "The site whose deliveries go there; empty is the company's own address."),
+        ),
+        key=("for_site",),
     ),
     Table(
         "offers", "suppliers", "The terms on which an item can be bought. A price break is one more row.",
@@ -307,6 +337,14 @@ _PRODUCTION = (
             Column("revenue", "number", "What finishing it earns.", money="company"),
         ),
         key=("operation",),
+    ),
+    Table(
+        "shifts", "production", "When the machines work; with no rows, round the clock.",
+        (
+            Column("weekdays", "text", "The days on which it starts, such as `mon-fri`.", required=True, weekdays=True),
+            _id("start", "The time of day, such as `08:00`."),
+            _id("end", "Likewise. One that is not after start is on the next day."),
+        ),
     ),
     Table(
         "precedences", "production", "Which operation waits for which.",
