@@ -63,6 +63,13 @@ class Result:
         """The production that a bill of material implies; no rows without one."""
 
     @property
+    def transfer_orders(self) -> pd.DataFrame:
+        """The rows of transfer_orders.csv; none without lanes."""
+        import pandas as pd
+
+        return pd.DataFrame()
+
+    @property
     def forecast(self) -> pd.DataFrame:
         """The rows of forecast.csv; none without a history or a forecast."""
         import pandas as pd

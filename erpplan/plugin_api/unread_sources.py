@@ -13,7 +13,16 @@ from erpplan.tables.origin import Origin
 from erpplan.tables.template import NOTE_COLUMNS
 from erpplan.tables.unread import MOST_NAMED
 
-_OUTPUTS = ("plan", "order_lines", "exceptions", "schedule", "make_orders", "frontier", "plan_forecast")
+_OUTPUTS = (
+    "plan",
+    "order_lines",
+    "exceptions",
+    "schedule",
+    "make_orders",
+    "transfer_orders",
+    "frontier",
+    "plan_forecast",
+)
 
 
 def source_names(names: Sequence[str], mapping: SourceMapping) -> list[str]:

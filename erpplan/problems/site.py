@@ -62,7 +62,7 @@ class Site(ABC, Generic[Model, Decisions]):
         return empty_rows(SCHEDULE_COLUMNS)
 
     def extra_tables(self) -> dict[str, pd.DataFrame]:
-        """Further output files by name. The host adds the column `site`, and joins the sites' rows."""
+        """Further output files by name. The host joins the sites' rows, and adds `site` to all but transfers."""
         return {}
 
     def solver_tables(self) -> Tables:

@@ -112,5 +112,5 @@ def _extra_tables(plans: Sequence[SitePlan]) -> dict[str, pd.DataFrame]:
     parts: dict[str, list[pd.DataFrame]] = {}
     for plan in plans:
         for name, frame in plan.site.extra_tables().items():
-            parts.setdefault(name, []).append(frame.assign(site=plan.site.name))
+            parts.setdefault(name, []).append(frame if "to_site" in frame else frame.assign(site=plan.site.name))
     return {name: pd.concat(frames, ignore_index=True) for name, frames in parts.items()}

@@ -14,7 +14,7 @@ from erpplan.tables.names import table_named
 from erpplan.tables.plan_rows import FORECAST_COLUMNS, SHOWN_LINE_COLUMNS
 
 _FORECAST, _FORECAST_BESIDE_INPUT = "forecast.csv", "plan_forecast.csv"
-_OPTIONAL_FILES = (_FORECAST, _FORECAST_BESIDE_INPUT, "frontier.csv", "make_orders.csv")
+_OPTIONAL_FILES = (_FORECAST, _FORECAST_BESIDE_INPUT, "frontier.csv", "make_orders.csv", "transfer_orders.csv")
 
 
 def staged_outputs(result: ExplainedResult, folder: Path, *, raw_csv: bool = False) -> AbstractContextManager[None]:

@@ -13,7 +13,7 @@ from erpplan.core.result import PLAN_FORMAT, Result
 from erpplan.core.site_log import reason_of
 from erpplan.core.term_costs import TermCosts
 from erpplan.problems.site import SitePlan
-from erpplan.tables.plan_rows import FORECAST_COLUMNS, MAKE_ORDER_COLUMNS, empty_rows
+from erpplan.tables.plan_rows import FORECAST_COLUMNS, MAKE_ORDER_COLUMNS, TRANSFER_ORDER_COLUMNS, empty_rows
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -37,6 +37,10 @@ class ExplainedResult(Result):
     @property
     def make_orders(self) -> pd.DataFrame:
         return self.extra_tables.get("make_orders", empty_rows(MAKE_ORDER_COLUMNS))
+
+    @property
+    def transfer_orders(self) -> pd.DataFrame:
+        return self.extra_tables.get("transfer_orders", empty_rows(TRANSFER_ORDER_COLUMNS))
 
     @property
     def forecast(self) -> pd.DataFrame:

@@ -68,6 +68,15 @@ MAKE_ORDER_COLUMNS: Mapping[str, str] = {
     "site": _TEXT,
     "reason": _TEXT,
 }
+TRANSFER_ORDER_COLUMNS: Mapping[str, str] = {
+    "item": _TEXT,
+    "quantity": _NUMBER,
+    "from_site": _TEXT,
+    "to_site": _TEXT,
+    "ship_date": _TIME,
+    "arrival_date": _TIME,
+    "reason": _TEXT,
+}
 FORECAST_COLUMNS: Mapping[str, str] = {
     "item": _TEXT,
     "site": _TEXT,
