@@ -19,6 +19,7 @@ from erpplan.tables.plan_rows import (
     COMMITTED_COLUMNS,
     FOLLOW_UP_COLUMNS,
     LINE_COLUMNS,
+    PURCHASE,
     RECORD_COLUMNS,
     SCHEDULE_COLUMNS,
     as_exceptions,
@@ -105,7 +106,8 @@ def read_earlier_orders(
     proposed, gone = proposed[proposed["site"].isin(sites)], gone_sites(book, state, job)
     to_do = follow_up(state, committed, gone, is_sent=book.erp is not None, can_ask=storage.keeps_records)
     if not (kept := proposed[proposed["item"].isin(skipped)]).empty:
-        committed = pd.concat([committed, kept.assign(is_supply=False, is_charged=True)], ignore_index=True)
+        kept = kept.assign(kind=PURCHASE, from_site="", is_supply=False, is_charged=True)
+        committed = pd.concat([committed, kept], ignore_index=True)
     failed, misplaced = misplaced_orders(state)
     return state, EarlierOrders(
         committed=committed,

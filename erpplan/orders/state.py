@@ -25,7 +25,7 @@ from erpplan.orders.status import APPROVED, CANCELLED, COMMITTED, LIVE, PROPOSED
 from erpplan.orders.storage import OrderStorage, Selection
 from erpplan.tables.case import Case
 from erpplan.tables.names import listed
-from erpplan.tables.plan_rows import COMMITTED_COLUMNS
+from erpplan.tables.plan_rows import COMMITTED_COLUMNS, KIND_COLUMNS, PURCHASE
 
 
 @dataclass(frozen=True)
@@ -108,6 +108,7 @@ class BookState:
         orders = self.orders.loc[lines["order_id"]].set_axis(lines.index)
         # Another problem's offer may have the id of one of this problem's bids.
         lines.loc[orders["problem"] != self.case.problem, ["offer", "operation"]] = ""
+        lines = lines.assign(kind=PURCHASE, from_site="").astype(dict(KIND_COLUMNS))
         return lines.assign(is_supply=orders["is_supply"], is_charged=orders["is_charged"])[list(COMMITTED_COLUMNS)]
 
     def proposed_lines(self, storage: OrderStorage) -> pd.DataFrame:

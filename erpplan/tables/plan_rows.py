@@ -34,10 +34,18 @@ LINE_COLUMNS: Mapping[str, str] = {
     "rebate_volume": _NUMBER,  # supplier's currency
 }
 """An order line, as a result and an order book hold it."""
+PURCHASE, TRANSFER, MAKE = ORDER_KINDS = ("purchase", "transfer", "make")
+KIND_COLUMNS: Mapping[str, str] = {"kind": _TEXT, "from_site": _TEXT}
+"""What tells transfers and make orders from purchases.
+
+Their `site` is where the goods arrive, `order_date` the day to ship or start, and `delivery_date` the day of arrival or
+completion. They have no supplier, offer or price, and only a transfer has a `from_site`.
+"""
 COMMITTED_COLUMNS: Mapping[str, str] = {
     **LINE_COLUMNS,
+    **KIND_COLUMNS,
     "is_supply": "bool",  # not yet seen in open_orders, and its delivery date has not passed
-    "is_charged": "bool",  # against limits and funds: all but released orders under `limits_are_net`
+    "is_charged": "bool",  # against limits and funds: all purchases but the released under `limits_are_net`
 }
 ORDER_COLUMNS: Mapping[str, str] = {
     "order_id": _TEXT,
