@@ -9,6 +9,20 @@ CREATE TABLE modeldb_snapshots (
     UNIQUE (name)
 );
 
+CREATE TABLE modeldb_addresses (
+    snapshot_id INTEGER NOT NULL,
+    row_number INTEGER NOT NULL,
+    name TEXT NOT NULL,
+    address TEXT,
+    email TEXT,
+    phone TEXT,
+    tax_id TEXT,
+    for_site TEXT,
+    PRIMARY KEY (snapshot_id, row_number),
+    UNIQUE (snapshot_id, for_site),
+    FOREIGN KEY(snapshot_id) REFERENCES modeldb_snapshots (snapshot_id)
+);
+
 CREATE TABLE modeldb_contents (
     snapshot_id INTEGER NOT NULL,
     table_name TEXT NOT NULL,
@@ -107,6 +121,16 @@ CREATE TABLE modeldb_settings (
     FOREIGN KEY(snapshot_id) REFERENCES modeldb_snapshots (snapshot_id)
 );
 
+CREATE TABLE modeldb_shifts (
+    snapshot_id INTEGER NOT NULL,
+    row_number INTEGER NOT NULL,
+    weekdays TEXT NOT NULL,
+    start TEXT NOT NULL,
+    "end" TEXT NOT NULL,
+    PRIMARY KEY (snapshot_id, row_number),
+    FOREIGN KEY(snapshot_id) REFERENCES modeldb_snapshots (snapshot_id)
+);
+
 CREATE TABLE modeldb_storage (
     snapshot_id INTEGER NOT NULL,
     row_number INTEGER NOT NULL,
@@ -132,6 +156,8 @@ CREATE TABLE modeldb_suppliers (
     free_from NUMERIC,
     delivery_days TEXT,
     order_days TEXT,
+    address TEXT,
+    email TEXT,
     PRIMARY KEY (snapshot_id, row_number),
     UNIQUE (snapshot_id, supplier),
     CONSTRAINT modeldb_suppliers_order_cost_sign CHECK (order_cost >= 0),
@@ -310,6 +336,10 @@ CREATE TABLE modeldb_items (
     "group" TEXT,
     reorder_point NUMERIC,
     order_up_to NUMERIC,
+    supply TEXT,
+    make_min NUMERIC,
+    make_multiple NUMERIC,
+    replaced_by TEXT,
     PRIMARY KEY (snapshot_id, row_number),
     UNIQUE (snapshot_id, item, site),
     FOREIGN KEY(snapshot_id, item) REFERENCES modeldb_item_ids (snapshot_id, item),
@@ -324,8 +354,28 @@ CREATE TABLE modeldb_items (
     CONSTRAINT modeldb_items_shortage_cost_sign CHECK (shortage_cost >= 0),
     CONSTRAINT modeldb_items_reorder_point_sign CHECK (reorder_point >= 0),
     CONSTRAINT modeldb_items_order_up_to_sign CHECK (order_up_to >= 0),
+    CONSTRAINT modeldb_items_make_min_sign CHECK (make_min >= 0),
+    CONSTRAINT modeldb_items_make_multiple_sign CHECK (make_multiple > 0),
     FOREIGN KEY(snapshot_id) REFERENCES modeldb_snapshots (snapshot_id)
 );
+
+CREATE TABLE modeldb_lanes (
+    snapshot_id INTEGER NOT NULL,
+    row_number INTEGER NOT NULL,
+    from_site TEXT NOT NULL,
+    to_site TEXT NOT NULL,
+    days BIGINT,
+    unit_cost NUMERIC,
+    item TEXT,
+    kind TEXT,
+    PRIMARY KEY (snapshot_id, row_number),
+    CONSTRAINT modeldb_lanes_days_sign CHECK (days >= 0),
+    CONSTRAINT modeldb_lanes_unit_cost_sign CHECK (unit_cost >= 0),
+    FOREIGN KEY(snapshot_id, item) REFERENCES modeldb_item_ids (snapshot_id, item),
+    FOREIGN KEY(snapshot_id) REFERENCES modeldb_snapshots (snapshot_id)
+);
+
+CREATE INDEX modeldb_lanes_item_index ON modeldb_lanes (snapshot_id, item);
 
 CREATE TABLE modeldb_offers (
     snapshot_id INTEGER NOT NULL,
@@ -587,6 +637,8 @@ CREATE INDEX modeldb_units_item_index ON modeldb_units (snapshot_id, item);
 
 CREATE FUNCTION modeldb_refuse() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN RAISE EXCEPTION 'what a model database holds is never changed; sync a new snapshot'; END $$;
 
+CREATE TRIGGER modeldb_addresses_fixed BEFORE UPDATE ON modeldb_addresses EXECUTE FUNCTION modeldb_refuse();
+
 CREATE TRIGGER modeldb_bids_fixed BEFORE UPDATE ON modeldb_bids EXECUTE FUNCTION modeldb_refuse();
 
 CREATE TRIGGER modeldb_bom_fixed BEFORE UPDATE ON modeldb_bom EXECUTE FUNCTION modeldb_refuse();
@@ -610,6 +662,8 @@ CREATE TRIGGER modeldb_holidays_fixed BEFORE UPDATE ON modeldb_holidays EXECUTE 
 CREATE TRIGGER modeldb_item_ids_fixed BEFORE UPDATE ON modeldb_item_ids EXECUTE FUNCTION modeldb_refuse();
 
 CREATE TRIGGER modeldb_items_fixed BEFORE UPDATE ON modeldb_items EXECUTE FUNCTION modeldb_refuse();
+
+CREATE TRIGGER modeldb_lanes_fixed BEFORE UPDATE ON modeldb_lanes EXECUTE FUNCTION modeldb_refuse();
 
 CREATE TRIGGER modeldb_limits_fixed BEFORE UPDATE ON modeldb_limits EXECUTE FUNCTION modeldb_refuse();
 
@@ -640,6 +694,8 @@ CREATE TRIGGER modeldb_requisitions_fixed BEFORE UPDATE ON modeldb_requisitions 
 CREATE TRIGGER modeldb_resource_usage_fixed BEFORE UPDATE ON modeldb_resource_usage EXECUTE FUNCTION modeldb_refuse();
 
 CREATE TRIGGER modeldb_settings_fixed BEFORE UPDATE ON modeldb_settings EXECUTE FUNCTION modeldb_refuse();
+
+CREATE TRIGGER modeldb_shifts_fixed BEFORE UPDATE ON modeldb_shifts EXECUTE FUNCTION modeldb_refuse();
 
 CREATE TRIGGER modeldb_snapshots_fixed BEFORE UPDATE ON modeldb_snapshots EXECUTE FUNCTION modeldb_refuse();
 

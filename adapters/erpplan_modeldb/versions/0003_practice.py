@@ -1,4 +1,4 @@
-"""What ERPs export beside the plain tables, such as statuses and units; buying terms; history and forecasts."""
+"""What ERPs export beside the plain tables, such as statuses; buying terms; history; lanes and shifts."""
 
 from pathlib import Path
 

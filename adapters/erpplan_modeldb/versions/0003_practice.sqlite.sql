@@ -8,6 +8,10 @@ ALTER TABLE modeldb_suppliers ADD COLUMN delivery_days TEXT;
 
 ALTER TABLE modeldb_suppliers ADD COLUMN order_days TEXT;
 
+ALTER TABLE modeldb_suppliers ADD COLUMN address TEXT;
+
+ALTER TABLE modeldb_suppliers ADD COLUMN email TEXT;
+
 ALTER TABLE modeldb_bom ADD COLUMN active TEXT;
 
 ALTER TABLE modeldb_bom ADD COLUMN base_quantity DOUBLE CONSTRAINT modeldb_bom_base_quantity_sign CHECK (base_quantity > 0);
@@ -84,6 +88,14 @@ ALTER TABLE modeldb_items ADD COLUMN "group" TEXT;
 ALTER TABLE modeldb_items ADD COLUMN reorder_point DOUBLE CONSTRAINT modeldb_items_reorder_point_sign CHECK (reorder_point >= 0);
 
 ALTER TABLE modeldb_items ADD COLUMN order_up_to DOUBLE CONSTRAINT modeldb_items_order_up_to_sign CHECK (order_up_to >= 0);
+
+ALTER TABLE modeldb_items ADD COLUMN supply TEXT;
+
+ALTER TABLE modeldb_items ADD COLUMN make_min DOUBLE CONSTRAINT modeldb_items_make_min_sign CHECK (make_min >= 0);
+
+ALTER TABLE modeldb_items ADD COLUMN make_multiple DOUBLE CONSTRAINT modeldb_items_make_multiple_sign CHECK (make_multiple > 0);
+
+ALTER TABLE modeldb_items ADD COLUMN replaced_by TEXT;
 
 ALTER TABLE modeldb_offers ADD COLUMN active TEXT;
 
@@ -209,3 +221,51 @@ CREATE TABLE modeldb_forecast (
 CREATE INDEX modeldb_forecast_item_index ON modeldb_forecast (snapshot_id, item);
 
 CREATE TRIGGER modeldb_forecast_fixed BEFORE UPDATE ON modeldb_forecast BEGIN SELECT RAISE(ABORT, 'what a model database holds is never changed; sync a new snapshot'); END;
+
+CREATE TABLE modeldb_lanes (
+    snapshot_id INTEGER NOT NULL,
+    row_number INTEGER NOT NULL,
+    from_site TEXT NOT NULL,
+    to_site TEXT NOT NULL,
+    days BIGINT,
+    unit_cost DOUBLE,
+    item TEXT,
+    kind TEXT,
+    PRIMARY KEY (snapshot_id, row_number),
+    CONSTRAINT modeldb_lanes_days_sign CHECK (days >= 0),
+    CONSTRAINT modeldb_lanes_unit_cost_sign CHECK (unit_cost >= 0),
+    FOREIGN KEY(snapshot_id, item) REFERENCES modeldb_item_ids (snapshot_id, item),
+    FOREIGN KEY(snapshot_id) REFERENCES modeldb_snapshots (snapshot_id)
+);
+
+CREATE INDEX modeldb_lanes_item_index ON modeldb_lanes (snapshot_id, item);
+
+CREATE TRIGGER modeldb_lanes_fixed BEFORE UPDATE ON modeldb_lanes BEGIN SELECT RAISE(ABORT, 'what a model database holds is never changed; sync a new snapshot'); END;
+
+CREATE TABLE modeldb_addresses (
+    snapshot_id INTEGER NOT NULL,
+    row_number INTEGER NOT NULL,
+    name TEXT NOT NULL,
+    address TEXT,
+    email TEXT,
+    phone TEXT,
+    tax_id TEXT,
+    for_site TEXT,
+    PRIMARY KEY (snapshot_id, row_number),
+    UNIQUE (snapshot_id, for_site),
+    FOREIGN KEY(snapshot_id) REFERENCES modeldb_snapshots (snapshot_id)
+);
+
+CREATE TRIGGER modeldb_addresses_fixed BEFORE UPDATE ON modeldb_addresses BEGIN SELECT RAISE(ABORT, 'what a model database holds is never changed; sync a new snapshot'); END;
+
+CREATE TABLE modeldb_shifts (
+    snapshot_id INTEGER NOT NULL,
+    row_number INTEGER NOT NULL,
+    weekdays TEXT NOT NULL,
+    start TEXT NOT NULL,
+    "end" TEXT NOT NULL,
+    PRIMARY KEY (snapshot_id, row_number),
+    FOREIGN KEY(snapshot_id) REFERENCES modeldb_snapshots (snapshot_id)
+);
+
+CREATE TRIGGER modeldb_shifts_fixed BEFORE UPDATE ON modeldb_shifts BEGIN SELECT RAISE(ABORT, 'what a model database holds is never changed; sync a new snapshot'); END;

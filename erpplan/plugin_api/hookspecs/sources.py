@@ -37,12 +37,12 @@ def erpplan_read_settings(snapshot: Any, requests: Sequence[TableRequest]) -> Ma
 
 @hookspec(firstresult=True)
 def erpplan_read_inventory(snapshot: Any, requests: Sequence[TableRequest]) -> Mapping[str, DataFrame]:
-    """items, stock, demand, open_orders, history, stockouts, forecast, holding_costs, bom and units."""
+    """items, stock, demand, open_orders, history, stockouts, forecast, holding_costs, bom, lanes and units."""
 
 
 @hookspec(firstresult=True)
 def erpplan_read_suppliers(snapshot: Any, requests: Sequence[TableRequest]) -> Mapping[str, DataFrame]:
-    """suppliers, offers, rebates, rates and holidays."""
+    """suppliers, addresses, offers, rebates, rates and holidays."""
 
 
 @hookspec(firstresult=True)
@@ -62,7 +62,7 @@ def erpplan_read_budget(snapshot: Any, requests: Sequence[TableRequest]) -> Mapp
 
 @hookspec(firstresult=True)
 def erpplan_read_production(snapshot: Any, requests: Sequence[TableRequest]) -> Mapping[str, DataFrame]:
-    """operations, precedences, consumes and produces."""
+    """operations, shifts, precedences, consumes and produces."""
 
 
 @hookspec(firstresult=True)
