@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from erpplan.core.arrays import Floats
 from erpplan.core.decimals import decimal_text, without_residue
 from erpplan.core.errors import Fault, InputError
 from erpplan.core.wording import money_text, price_text
@@ -43,6 +44,14 @@ class NotedOffer(NamedTuple):
     valid_to: str | None
 
 
+class RunOut(NamedTuple):
+    """The first day without enough stock, as the order is and as changed. None if it lasts through `last_day`."""
+
+    before: date | None
+    after: date | None
+    last_day: date
+
+
 @dataclass(frozen=True)
 class Edit:
     """An order as it would be. Totals are the sums of its amounts, in the supplier's currency."""
@@ -58,6 +67,11 @@ class Edit:
     """Prices that change, and costs that arise."""
     runs_out: Mapping[str, date]
     """By item that the change leaves shorter: the first such day, if nothing else is bought for it."""
+    old_cost: float
+    cost: float
+    """The total with order and line costs."""
+    stock: Mapping[str, RunOut]
+    """By item whose stock the run projected, with its forecast and the plan's other orders."""
 
 
 class _SupplierDays:
@@ -109,9 +123,17 @@ def edited(
     if editor.changes:
         editor.order(old, new, moved, 0 if moved else _rest_of_delivery(storage, header))
     lines = pd.DataFrame(new).astype(dict(LINE_COLUMNS))
-    runs_out = {item: day for item, note in items.items() if (day := _runs_out(item, note, old, new))}
+    stock, runs_out = _projected(items, old, new)
+    rate = notes.get(subject, {}).get("rate")
+    old_cost, cost = _with_charges(old, old_total, rate), _with_charges(new, total, rate)
     broken = list(dict.fromkeys(editor.broken))
-    return Edit(lines, old_total, total, header["currency"], editor.changes, broken, editor.effects, runs_out)
+    said = editor.changes, broken, editor.effects
+    return Edit(lines, old_total, total, header["currency"], *said, runs_out, old_cost, cost, stock)
+
+
+def _with_charges(lines: list[Line], total: float, rate: float | None) -> float:
+    charges = round(sum(line["spend"] for line in lines) / rate - total, 2) if rate else 0
+    return without_residue([total + charges])[0] if charges > 0 else total
 
 
 def _rest_of_delivery(storage: OrderStorage, header: pd.Series) -> float:
@@ -191,7 +213,7 @@ class _Editor:
         amount, volume = without_residue([quantity * offer.net_price, quantity * offer.rebate_weight])
         if not isclose(amount, new["amount"]):
             self.effects.append(
-                f"{item} {'loses its price: it ' if amount > new['amount'] else ''}costs "
+                f"{item} {'loses its' if amount > new['amount'] else 'gains a better'} price: it costs "
                 f"{price_text(offer.unit_price)} in place of {price_text(line['unit_price'])}"
             )
         priced = {"offer": offer.offer, "unit_price": offer.unit_price, "amount": amount, "rebate_volume": volume}
@@ -242,12 +264,17 @@ class _Editor:
                 f"{money_text(total, currency)} is under {name}'s minimum order value of {money_text(least, currency)}"
             )
         order_cost = max(sum(line["spend"] for line in old) - rate * sum(self._costs(old)), 0)
+        cost_text = money_text(supplier["order_cost"], currency)
         if (free_from := supplier["free_from"]) is not None and total >= free_from:
+            if order_cost > _RESIDUE:
+                self.effects.append(f"from {money_text(free_from, currency)}, the order cost of {cost_text} falls away")
             order_cost = 0
         elif free_from is not None and before >= free_from:
             order_cost = supplier["order_cost"] * rate
-            cost_text = money_text(supplier["order_cost"], currency)
             self.effects.append(f"under {money_text(free_from, currency)}, placing the order costs {cost_text}")
+        elif delivery and order_cost <= _RESIDUE < supplier["order_cost"] and self._offers(new[0]):
+            order_cost = supplier["order_cost"] * rate
+            self.effects.append(f"as a delivery of its own, placing the order costs {cost_text}")
         for line, cost in zip(new, self._costs(new), strict=True):
             line["spend"], order_cost = rate * cost + order_cost, 0
 
@@ -256,14 +283,27 @@ class _Editor:
             yield line["amount"] + sum(own.line_cost for own in self._offers(line) if own.offer == line["offer"])
 
 
-def _runs_out(item: str, note: Mapping[str, Any], old: list[Line], new: list[Line]) -> date | None:
-    if "levels" not in note:
-        return None
-    as_of, before = date.fromisoformat(note["as_of"]), unpacked(note["levels"])
-    after = before.copy()
+def _projected(
+    items: Mapping[str, Mapping[str, Any]], old: list[Line], new: list[Line]
+) -> tuple[dict[str, RunOut], dict[str, date]]:
+    """An edit's `stock` and `runs_out`."""
+    before = {item: unpacked(note["levels"]) for item, note in items.items() if "levels" in note}
+    after = {item: levels.copy() for item, levels in before.items()}
+    as_of = {item: date.fromisoformat(items[item]["as_of"]) for item in before}
     for sign, lines in ((-1, old), (1, new)):
-        for line in (line for line in lines if line["item"] == item):
-            usable = max((line["delivery_date"].date() - as_of).days + note["receipt_days"], 0)
-            after[usable:] += sign * line["stock_quantity"]
-    short = np.flatnonzero(after < np.minimum(before, 0) - _RESIDUE)
-    return as_of + timedelta(int(short[0])) if len(short) else None
+        for line in lines:
+            if (item := line["item"]) in after:
+                usable = max((line["delivery_date"].date() - as_of[item]).days + items[item]["receipt_days"], 0)
+                after[item][usable:] += sign * line["stock_quantity"]
+
+    def first_day(item: str, levels: Floats) -> date | None:
+        short = np.flatnonzero(levels < -_RESIDUE)
+        return as_of[item] + timedelta(int(short[0])) if len(short) else None
+
+    stock, runs_out = {}, {}
+    for item, levels in before.items():
+        last = as_of[item] + timedelta(len(levels) - 1)
+        stock[item] = RunOut(first_day(item, levels), first_day(item, after[item]), last)
+        if day := first_day(item, after[item] - np.minimum(levels, 0)):
+            runs_out[item] = day
+    return stock, runs_out
