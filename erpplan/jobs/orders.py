@@ -5,6 +5,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from datetime import date
 from difflib import get_close_matches
+from pathlib import Path
 
 import pandas as pd
 
@@ -12,12 +13,15 @@ from erpplan.core.decimals import decimal_text
 from erpplan.core.errors import Fault, InputError
 from erpplan.core.location import Location
 from erpplan.core.wording import money_text, price_text
+from erpplan.jobs.documents import order_document
+from erpplan.jobs.order_changes import change_order, consequences
 from erpplan.orders import decisions
 from erpplan.orders.book import OrderBook, open_order_book, waiting_orders
 from erpplan.orders.status import APPROVED, CANCELLED, COMES_FROM, LIVE, RELEASED, STATUSES
 from erpplan.reporting.terminal import aligned_lines, printable
 from erpplan.tables import SourceMapping
 from erpplan.tables.csv_text import csv_text
+from erpplan.tables.files.folder import replace_file
 from erpplan.tables.plan_rows import SHOWN_LINE_COLUMNS
 
 RECENT_RUNS = 20  # a site with no orders is known only from its runs, and the last few may not have chosen it
@@ -124,17 +128,10 @@ def edit_order(
         raise InputError("say what to change, with --line ITEM=QUANTITY or --delivery DATE")
     quantities, day = _quantities(lines), None if delivery is None else _date("--delivery", delivery)
     with _written_book(target, user=user) as book:
-        if dry_run:
-            change = decisions.preview_edit(book, order, quantities, day)
-        else:
-            change = decisions.edit(book, order, quantities, day, force=force)
+        change = change_order(book, order, quantities, day, dry_run=dry_run, force=force)
     said = [
         f"{order} {'would be ' if dry_run else ''}approved{': ' if change.changes else ''}{', '.join(change.changes)}",
-        f"  total {money_text(change.total, change.currency)}"
-        + ("" if change.total == change.old_total else f", from {money_text(change.old_total, change.currency)}"),
-        *(f"  {text}" for text in change.effects),
-        *(f"  {'breaks a term' if dry_run else 'overruled'}: {text}" for text in change.broken),
-        *(f"  {item} runs out on {day}, unless more is bought" for item, day in change.runs_out.items()),
+        *(f"  {text}" for text in consequences(change, dry_run=dry_run)),
     ]
     return "\n".join(map(printable, said))
 
@@ -218,6 +215,14 @@ def list_decisions(target: str, ids: list[str], *, csv: bool) -> str:
         return csv_text(found, timestamps=("decided_at",))
     moments = found["decided_at"].dt.strftime("%Y-%m-%d %H:%M:%SZ")
     return _aligned(found.assign(decided_at=moments)) if len(found) else "No decisions\n"
+
+
+def export_order(target: str, order: str, file_format: str, folder: Path) -> tuple[Path, list[str]]:
+    """Returns the file that it wrote, and warnings."""
+    with _written_book(target) as book:
+        document = order_document(book, order, file_format)
+    replace_file(folder / document.file_name, document.content)
+    return folder / document.file_name, list(map(printable, document.warnings))
 
 
 def send_approved(target: str, mapping: SourceMapping) -> str:

@@ -9,6 +9,7 @@ import pandas as pd
 from erpplan.core.decimals import without_residue
 from erpplan.core.result import Result
 from erpplan.orders.book import OrderBook, log_decisions, stamp
+from erpplan.orders.document_notes import carried_over
 from erpplan.orders.records import NOTES, Notes, Subject, read_notes, write_notes
 from erpplan.orders.runs import Run, now
 from erpplan.orders.sightings import closed_rows
@@ -123,6 +124,7 @@ def _store_notes(storage: OrderStorage, state: BookState, sites: Collection[str]
     closed = closed_rows(state.case, {subject.name for subject in notes if subject.kind == "item"}, today)
     items = {Subject("item", problem, *place): rows for place, rows in closed.items()}
     notes = {**notes, **{item: {**notes[item], "closed": items[item]} for item in items.keys() & notes.keys()}}
+    notes |= carried_over(storage, notes, state.orders.loc[state.ids(*COMMITTED)], problem, sites)
     storage.remove_records(NOTES, {"problem": [problem], "site": sites})
     write_notes(storage, {**notes, **{order.subject: order.note(today) for order in awaited}}, stamp())
     for subject, note in kept.items():

@@ -1,4 +1,4 @@
-"""What a run leaves in the order book for those who have no source: a buyer's edit, and the next night's comparison."""
+"""What a run leaves in the order book for those without a source: edits, documents, and the next run."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from erpplan.orders.document_notes import DOCUMENT, FORMAT
 from erpplan.orders.editing import NotedOffer
 from erpplan.orders.records import Notes, Subject, packed
 from erpplan.orders.sightings import open_rows
@@ -14,6 +15,8 @@ from erpplan.problems.market.catalogue import floats, numbers_of
 from erpplan.problems.site import Site, SitePlan
 from erpplan.reporting.result import ExplainedResult
 from erpplan.tables.weekdays import weekmask
+
+_OWN_ADDRESS = ["for_site", "name", "address", "email", "phone", "tax_id"]
 
 
 def notes_of(result: ExplainedResult) -> Notes:
@@ -25,6 +28,7 @@ def notes_of(result: ExplainedResult) -> Notes:
         items = {*own["item"].unique(), *site.committed["item"][site.committed["is_supply"]]}
         for kind, found in (("item", _items(plan, items, own)), ("supplier", _suppliers(site, own))):
             notes |= {Subject(kind, result.problem, site.name, name): note for name, note in found}
+        notes |= {Subject(DOCUMENT, result.problem, site.name, name): note for name, note in _documents(site, own)}
     return notes
 
 
@@ -81,6 +85,23 @@ def _suppliers(site: Site[Any, Any], lines: pd.DataFrame) -> Iterator[tuple[str,
             "closed_today": None if orders else closures[""] + closures[supplier],
         }
         yield supplier, dict(zip(terms, cells, strict=True)) | days
+
+
+def _documents(site: Site[Any, Any], lines: pd.DataFrame) -> Iterator[tuple[str, dict[str, Any]]]:
+    """For the suppliers of proposed, approved and released lines."""
+    items, rows, addresses = site.catalogue.items, site.catalogue.suppliers, site.tables["addresses"]
+    names = dict(zip(items["item"].tolist(), items["name"].tolist(), strict=True))
+    bought: dict[str, dict[str, str]] = defaultdict(dict)
+    for frame in (lines, site.committed):
+        for supplier, item in frame[["supplier", "item"]].drop_duplicates().to_numpy().tolist():
+            bought[supplier][item] = names.get(item, "")
+    own = {row.pop("for_site"): row for row in addresses[_OWN_ADDRESS].to_dict("records")}
+    # Goods for a site that has no address of its own must not go to the head office.
+    shared = {"format": FORMAT, "buyer": own.get("", {}), "delivery": own.get(site.name, {"name": site.name})}
+    for supplier, name, address, email, rate in _cells(rows[["supplier", "name", "address", "email", "rate"]]):
+        if supplier in bought:
+            party = {"name": name or supplier, "address": address, "email": email}
+            yield supplier, shared | {"supplier": party, "rate": rate, "names": bought[supplier]}
 
 
 def _cells(rows: pd.DataFrame) -> list[tuple[Any, ...]]:

@@ -1,5 +1,7 @@
 """`erpplan orders`."""
 
+import sys
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -30,7 +32,7 @@ def register(app: typer.Typer) -> None:
         ("receive", "Note that these orders' goods are in stock. With --all, released ones that are overdue unseen."),
     ):
         _register_decision(orders, verb, text)
-    for command in (edit, reject, holds, lift, link, separate, history, send, prepare):
+    for command in (edit, reject, holds, lift, link, separate, history, export, send, prepare):
         orders.command()(command)
     app.add_typer(orders, name="orders")
 
@@ -157,6 +159,23 @@ def history(target: BookTarget, ids: Ids = None, csv: Csv = False) -> None:
     from erpplan.jobs.orders import list_decisions
 
     print(list_decisions(target, ids or [], csv=csv), end="")
+
+
+def export(
+    target: BookTarget,
+    order: OrderId,
+    file_format: Annotated[
+        str, typer.Option("--format", metavar="NAME", help="pdf, csv, or eml: a mail draft with the PDF.")
+    ] = "pdf",
+    out: Annotated[Path, typer.Option(metavar="FOLDER", help="Where to write it.")] = Path(),
+) -> None:
+    """Write a purchase order for its supplier, and print the file's path. Nothing is sent."""
+    from erpplan.jobs.orders import export_order
+
+    path, warnings = export_order(target, order, file_format, out)
+    for text in warnings:
+        print(f"warning: {text}", file=sys.stderr)
+    print(path)
 
 
 def send(target: BookTarget, mapping: MappingFile = None) -> None:

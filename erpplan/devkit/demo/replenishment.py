@@ -13,6 +13,18 @@ _SUPPLIERS = {
     "PACIFIC": ("Pacific Components", 240, "USD", 21),
     "FASTEN": ("Nordic Fasteners", 25, "EUR", 5),
 }
+_ADDRESSES = {
+    "VELO": "Voorbeeldstraat 12\n0000 AA Voorbeeldstad\nNetherlands",
+    "RUBBER": "Musterweg 7\n00000 Musterstadt\nGermany",
+    "PACIFIC": "100 Example Harbor Road\nSampleton, CA 00000\nUnited States",
+    "FASTEN": "Esimerkkikatu 3\n00000 Mallila\nFinland",
+}
+_WORKSHOP = {
+    "name": "Example Cycle Works",
+    "address": "Beispielstraße 1\n00000 Beispielstadt\nGermany",
+    "email": "purchasing@example.com",
+    "tax_id": "DE000000000",
+}
 # Item, name, unit, weekly use, and each supplier's price for one unit and the pack that it sells.
 _ITEMS = [
     ("TYRE-28", "Tyre, 700x28", "pc", 60, {"RUBBER": (11.40, 10), "VELO": (12.90, 1)}),
@@ -60,7 +72,11 @@ def tables(today: date) -> dict[str, pd.DataFrame]:
         "suppliers": pd.DataFrame(
             [(supplier, *terms[:3]) for supplier, terms in _SUPPLIERS.items()],
             columns=["supplier", "name", "order_cost", "currency"],
+        ).assign(
+            address=[_ADDRESSES[supplier] for supplier in _SUPPLIERS],
+            email=[f"orders@{supplier.lower()}.example.com" for supplier in _SUPPLIERS],
         ),
+        "addresses": pd.DataFrame([_WORKSHOP]),
         "rates": pd.DataFrame({"currency": ["USD"], "rate": [0.92]}),
         "offers": pd.DataFrame(offers),
         "stock": pd.DataFrame(stock),
