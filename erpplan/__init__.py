@@ -1,8 +1,8 @@
 """Purchase planning for ERPs.
 
 The public API is what this module, `erpplan.tables`, `erpplan.orders`, `erpplan.databases`, `erpplan.problems.<name>`,
-`erpplan.toolkit` and `erpplan.testing` list in `__all__`, except members whose docstring starts with "Host only".
-Everything else may change.
+`erpplan.remote`, `erpplan.toolkit` and `erpplan.testing` list in `__all__`, except members whose docstring starts with
+"Host only". Everything else may change.
 """
 
 from collections.abc import Callable

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from typing import TYPE_CHECKING
 
 from erpplan import Location, hookimpl
@@ -49,11 +49,9 @@ def erpplan_read_suppliers(snapshot: TrytonSnapshot, requests: Sequence[TableReq
 
 
 @hookimpl
-@contextmanager
-def erpplan_open_order_book(location: Location) -> Iterator[OrderBook]:
-    from erpplan.orders import OrderBook, open_order_book
-    from erpplan_tryton.link import TrytonLink, book_location
+def erpplan_open_order_book(location: Location) -> AbstractContextManager[OrderBook]:
+    from erpplan.remote import linked_order_book
+    from erpplan_tryton.link import TrytonDrafts
+    from erpplan_tryton.session import parse_address
 
-    link = TrytonLink(location)
-    with open_order_book(book_location(location)) as book:
-        yield OrderBook(book.storage, link)
+    return linked_order_book(parse_address(location), TrytonDrafts)

@@ -4,17 +4,16 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from erpplan import AccessError
+from erpplan.remote import read_steadily, with_warnings
 from erpplan_tryton.flows import FlowReader, Flows
 from erpplan_tryton.history import history_hint
 from erpplan_tryton.master_data import MasterData
-from erpplan_tryton.notes import Note, with_warnings
+from erpplan_tryton.notes import Note
 from erpplan_tryton.session import Session, batches
 from erpplan_tryton.sources import Source, supplier_ids
 from erpplan_tryton.stock import Holding, read_stock, shelf_life_days, shelf_life_delay
 
 _FLOW_COLUMNS = ["item", "site", "due_date", "quantity", "reference"]
-_MOST_READINGS = 5  # a product that moves during each of them is too busy to read now, and the job tries again later
 
 
 def read_inventory(session: Session, master: MasterData, sources: list[Source]) -> dict[str, pd.DataFrame]:
@@ -53,24 +52,11 @@ def read_inventory(session: Session, master: MasterData, sources: list[Source]) 
 
 
 def _positions(session: Session, master: MasterData, delay: int) -> Iterator[tuple[int, list[Holding], Flows]]:
-    """Each product's stock and flows at one moment.
-
-    Every call is a transaction of its own, so a receipt between two of them would count twice or not at all.
-    The flows are therefore read before and after the stock, and a product whose flows moved is read again.
-    """
     reader = FlowReader(session, master)
     for products in batches(list(master.products)):
-        before = reader.read(products)
-        for _ in range(_MOST_READINGS):
-            stock = read_stock(session, master, products, delay)
-            after = reader.read(products)
-            yield from ((each, stock[each], after[each]) for each in products if before[each] == after[each])
-            products, before = [each for each in products if before[each] != after[each]], after
-            if not products:
-                break
-        else:
-            item = master.item(products[0])
-            raise AccessError(f"the stock of {item} kept moving while {session.location} was read", passing=True)
+        yield from read_steadily(
+            products, lambda some: read_stock(session, master, some, delay), reader.read, master.item
+        )
 
 
 def _minimums(session: Session, master: MasterData) -> dict[tuple[int, int], float | None]:

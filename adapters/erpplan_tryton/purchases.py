@@ -1,28 +1,20 @@
 """Finds and creates the purchases that stand for orders."""
 
 import re
-import time
 from collections import defaultdict
 from collections.abc import Sequence
 from http import HTTPStatus
 
-from erpplan import AccessError
-from erpplan_tryton.session import NoReplyError, Record, RefusedError, Session, batches
+from erpplan_tryton.session import Record, Session, TrytonError, batches
 
 _MODEL = "purchase.purchase"
 _SEARCHED_AT_ONCE = 100
-_PAUSES = (0.0, 1.0, 2.0, 4.0)
-"""Seconds before each look for a purchase whose `create` got no reply."""
 _ORDER_ID = re.compile(r"\b(EP\d{6}-\w{10})\b", re.IGNORECASE)
 _DESCRIPTION = re.compile(rf"\berpplan order {_ORDER_ID.pattern}", re.IGNORECASE)
 _NO_SUCH_ID = 2**31 - 1
 ID_FIELDS = ["reference", "description"]
 """The order's id stands in both, because buyers overwrite `reference` with the supplier's own number."""
 _FIELDS = ["state", "company", "number", "shipment_state", *ID_FIELDS]
-
-
-class UnknownFateError(AccessError):
-    """Not a passing fault: a retry now could overtake a `create` on which the server is still working."""
 
 
 def find_purchases(session: Session, order_ids: Sequence[str]) -> dict[str, list[Record]]:
@@ -51,7 +43,7 @@ def is_deleted(session: Session, purchase: int) -> bool:
     def refusal(record: int) -> str | None:
         try:
             session.call(f"model.{_MODEL}.read", [record], ["state"])
-        except RefusedError as error:
+        except TrytonError as error:
             if error.status != HTTPStatus.OK:
                 raise
             # A refusal that names no id is of the call, and says nothing of the record.
@@ -65,25 +57,11 @@ def is_deleted(session: Session, purchase: int) -> bool:
 
 def create_once(session: Session, order_id: str, values: Record) -> int:
     """Tryton has no unique field to refuse a second copy with, so `create` is never simply repeated."""
-    try:
-        (created,) = session.call(f"model.{_MODEL}.create", [values])
-    except NoReplyError as error:
-        return _look_for(session, order_id, error)
+    (created,) = session.call(f"model.{_MODEL}.create", [values])
     duplicates = [each["id"] for each in find_purchases(session, [order_id]).get(order_id, []) if each["id"] < created]
     if duplicates:
         session.call(f"model.{_MODEL}.delete", [created])
     return duplicates[0] if duplicates else created
-
-
-def _look_for(session: Session, order_id: str, lost: NoReplyError) -> int:
-    for pause in _PAUSES:
-        time.sleep(pause)
-        try:
-            if found := find_purchases(session, [order_id]):
-                return found[order_id][0]["id"]
-        except AccessError:
-            continue
-    raise UnknownFateError(f"{lost}; order {order_id} does not show there yet, so the next run will look for it")
 
 
 def id_fields(order_id: str) -> Record:

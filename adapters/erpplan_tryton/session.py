@@ -2,24 +2,22 @@
 
 import gzip
 import json
-import ssl
 from base64 import b64encode
 from collections.abc import Iterator, Sequence
-from contextlib import closing, contextmanager, suppress
+from contextlib import contextmanager, suppress
 from datetime import date, datetime, timedelta
 from decimal import Decimal
 from http import HTTPStatus
-from http.client import HTTPConnection, HTTPException, HTTPSConnection
 from typing import Any, TypeVar
 
 from erpplan import AccessError, Location
-from erpplan_tryton.address import parse_address
+from erpplan.remote import ErpAddress, NoReplyError, RefusedError
 
 Record = dict[str, Any]
 _Member = TypeVar("_Member")
 
 BATCH = 500
-_DEFAULT_TIMEOUT = 120.0
+_FORM = "tryton+https://USER:PASSWORD@HOST/DATABASE[?history=DAYS&send=approved|all&book=URL]"
 _REFUSALS: dict[int, str] = {
     HTTPStatus.UNAUTHORIZED: "refused the user name or password",
     HTTPStatus.FORBIDDEN: "does not allow this call",
@@ -31,13 +29,7 @@ _DAY = ("year", "month", "day")
 _GZIP_MAGIC = b"\x1f\x8b"
 
 
-class NoReplyError(AccessError):
-    """The request was sent, so Tryton may or may not have carried it out."""
-
-
-class RefusedError(AccessError):
-    """Tryton answered with an error, and changed nothing."""
-
+class TrytonError(RefusedError):
     def __init__(self, message: str, status: int = HTTPStatus.OK) -> None:
         # Tryton answers alike for a database that it lacks and for one that is down.
         super().__init__(message, passing=status == HTTPStatus.NOT_FOUND)
@@ -82,7 +74,7 @@ class Session:
             rest = [domain, ["id", ">", records[-1]["id"] if records else -1]]
             try:
                 page = self.call(f"model.{model}.search_read", rest, 0, self._page, [["id", "ASC"]], fields, **context)
-            except RefusedError as error:
+            except TrytonError as error:
                 self._shrink_page(error)
                 continue
             records += page
@@ -95,7 +87,7 @@ class Session:
         while page := ids[len(records) : len(records) + self._page]:
             try:
                 records += self.call(f"model.{model}.read", page, fields, **context)
-            except RefusedError as error:
+            except TrytonError as error:
                 self._shrink_page(error)
         return records
 
@@ -113,50 +105,36 @@ class Session:
             self._path = self.address.path + suffix
             try:
                 return self._post(method, parameters)
-            except RefusedError as error:
+            except TrytonError as error:
                 if error.status not in (HTTPStatus.NOT_FOUND, HTTPStatus.METHOD_NOT_ALLOWED):
                     raise
                 refusals.append(error)
         raise max(refusals, key=lambda error: error.passing)
 
-    def _shrink_page(self, error: RefusedError) -> None:
+    def _shrink_page(self, error: TrytonError) -> None:
         """A server may limit the records of one call, and does not say to how many."""
         if error.status != HTTPStatus.REQUEST_ENTITY_TOO_LARGE or self._page == 1:
             raise error
         self._page //= 2
 
     def _post(self, method: str, parameters: list[object]) -> Any:
-        status, body = self._exchange(_encode({"id": 1, "method": method, "params": parameters}))
+        request = _encode({"id": 1, "method": method, "params": parameters})
+        status, _, body = self.address.post(self._path, request, self._headers)
         if status >= HTTPStatus.INTERNAL_SERVER_ERROR:
             raise NoReplyError(f"{self.location} answered {method} with HTTP status {status}", passing=True)
         if status != HTTPStatus.OK:
-            raise RefusedError(
-                f"{self.location} {_REFUSALS.get(status, 'is no Tryton server')} (HTTP {status})", status
-            )
+            raise TrytonError(f"{self.location} {_REFUSALS.get(status, 'is no Tryton server')} (HTTP {status})", status)
         try:
             reply = _decode(body)
             if "error" not in reply:
                 return reply["result"]
         except (ValueError, KeyError, TypeError, OSError, EOFError):
             raise NoReplyError(f"{self.location} did not answer {method} as Tryton does") from None
-        raise RefusedError(f"{self.location} refused {method}: {_reason(reply['error'])}")
+        raise TrytonError(f"{self.location} refused {method}: {_reason(reply['error'])}")
 
-    def _exchange(self, request: bytes) -> tuple[int, bytes]:
-        """http.client follows no redirect and repeats no request, so the session goes nowhere else, and once."""
-        connect = HTTPSConnection if self.address.secure else HTTPConnection
-        timeout = self.location.timeout or _DEFAULT_TIMEOUT
-        with closing(connect(self.address.host, self.address.port, timeout=timeout)) as connection:
-            try:
-                connection.connect()
-            except OSError as error:
-                passing = not isinstance(error, ssl.SSLError) or isinstance(error, ssl.SSLEOFError)
-                raise AccessError(f"cannot reach {self.location}: {error}", passing=passing) from None
-            try:
-                connection.request("POST", self._path, request, self._headers)
-                response = connection.getresponse()
-                return response.status, response.read()
-            except (OSError, HTTPException) as error:
-                raise NoReplyError(f"no reply from {self.location}: {error}", passing=True) from None
+
+def parse_address(location: Location) -> ErpAddress:
+    return ErpAddress.parse(location, _FORM)
 
 
 @contextmanager

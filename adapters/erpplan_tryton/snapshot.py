@@ -5,7 +5,7 @@ from functools import cached_property
 
 import pandas as pd
 
-from erpplan import Fault, InputError
+from erpplan.remote import answer_requests
 from erpplan.tables import TableRequest
 from erpplan_tryton.history import read_history
 from erpplan_tryton.inventory import read_inventory
@@ -28,20 +28,17 @@ class TrytonSnapshot:
         self._frames = {"settings": pd.DataFrame(settings, columns=["name", "value"])}
 
     def answer(self, requests: Sequence[TableRequest]) -> dict[str, pd.DataFrame]:
-        if queried := [request.table for request in requests if request.query]:
-            raise InputError(Fault("Tryton runs no SQL query; use `columns` and `constants`", name) for name in queried)
-        for name in (request.source for request in requests):
-            self._read(name)
-        return {request.table: self._frames[request.source] for request in requests if request.source in self._frames}
+        return answer_requests(requests, self._read)
 
-    def _read(self, name: str) -> None:
+    def _read(self, name: str) -> pd.DataFrame | None:
         if name in self._frames:
-            return
+            return self._frames[name]
         if name in _READERS:
             self._frames |= _READERS[name](self._session, self._master, self._sources)
         elif name == "history" and (days := self._session.address.history_days):
             self._read("items")
             self._frames[name] = read_history(self._session, self._master, days, self._frames["items"])
+        return self._frames.get(name)
 
     @cached_property
     def _sources(self) -> list[Source]:

@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from erpplan.remote import with_warnings
 from erpplan_tryton.master_data import MasterData
-from erpplan_tryton.notes import Note, with_warnings
+from erpplan_tryton.notes import Note
 from erpplan_tryton.session import Session
 from erpplan_tryton.sources import Source, exact, plain_ids, supplier_ids
 

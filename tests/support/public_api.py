@@ -23,6 +23,7 @@ PUBLIC_MODULES = (
     "erpplan.problems.budget",
     "erpplan.problems.replenishment",
     "erpplan.problems.scheduling",
+    "erpplan.remote",
     "erpplan.tables",
     "erpplan.testing",
     "erpplan.toolkit",

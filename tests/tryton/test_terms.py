@@ -8,9 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from erpplan import AccessError, InputError, Location
-from erpplan_tryton.address import parse_address
-from erpplan_tryton.link import book_location
-from erpplan_tryton.session import Session
+from erpplan_tryton.session import Session, parse_address
 from erpplan_tryton.suppliers import common_multiple, price_bands
 
 halves = st.integers(0, 30).map(lambda number: Decimal(number) / 2)
@@ -35,9 +33,9 @@ def test_the_book_is_taken_as_it_stands(query):
     book = "postgresql://me:p%40ss@db/erp?sslmode=require&application_name=x"
     location = Location("tryton+https://me:a%2Fb@erp:8000/under/live?" + query.format(book), timeout=3)
     address = parse_address(location)
-    assert (address.password, address.path, address.send) == ("a/b", "/under/live/", "all")
+    assert (address.password, address.path, address.options["send"]) == ("a/b", "/under/live/", "all")
     assert address.history_days == 90
-    assert book_location(location) == Location(book, timeout=3)
+    assert address.options["book"] == book
 
 
 @pytest.mark.parametrize(

@@ -7,8 +7,9 @@ from decimal import Decimal
 import pytest
 
 from erpplan.orders import decisions
+from erpplan.remote import RefusedError
+from erpplan.remote import link as shared_link
 from erpplan_tryton import link, purchases
-from erpplan_tryton.session import RefusedError
 from tests.support.command import erpplan
 from tests.support.nightly import runs, statuses, with_status
 from tests.support.relay import relay
@@ -22,7 +23,7 @@ pytestmark = pytest.mark.erp
 
 @pytest.fixture
 def nights(erp, tmp_path, solving_in_process, monkeypatch):
-    monkeypatch.setattr(purchases, "_PAUSES", (0, 0))
+    monkeypatch.setattr(shared_link, "_PAUSES", (0, 0))
     nights = Nights(erp, tmp_path)
     assert nights.run() == 0
     return nights
@@ -143,7 +144,7 @@ def test_a_create_of_unknown_fate_is_sent_again_only_after_an_hour(nights, monke
     assert nights.run() == 4
     assert "may still be creating it" in runs(nights.book)[0].error
     assert nights.references() == []
-    monkeypatch.setattr(link, "_LONGEST_CREATE", timedelta(minutes=-1))
+    monkeypatch.setattr(shared_link, "_LONGEST_CREATE", timedelta(minutes=-1))
     assert nights.run() == 0
     assert nights.references() == approved == with_status(nights.book, "released")
 
@@ -235,7 +236,7 @@ def test_an_id_in_lower_case_among_other_words_is_still_the_orders(nights, erp):
 def test_a_run_that_dies_between_the_two_commits_doubles_nothing(nights, monkeypatch):
     approved = nights.approve(1)
     with monkeypatch.context() as patch:
-        patch.setattr(link, "_note_sent", lambda _, sent: sent and 1 / 0)
+        patch.setattr(shared_link, "_note_sent", lambda _, sent: sent and 1 / 0)
         assert nights.run() == 1
     assert nights.references() == approved == with_status(nights.book, "approved")
     assert nights.run() == 0
