@@ -12,6 +12,7 @@ from string import Template
 
 from erpplan.core.errors import InputError, writing_to
 from erpplan.core.location import Location
+from erpplan.plugin_api.lookalikes import other_shape
 from erpplan.plugin_api.registry import Adapter, Registry, installed
 from erpplan.plugin_api.sources import read_raw
 from erpplan.problems.choice import PROBLEMS, UNCERTAIN_TABLES
@@ -85,8 +86,8 @@ def _guesses(adapter: Adapter, snapshot: object, table: str, names: list[str]) -
             frame = next(iter(batches(snapshot=snapshot, request=request)), None)
         else:
             frame = read_raw(adapter, snapshot, [request]).get(table)
-        if frame is not None:
-            origin = origin_of(aligned(TABLES[table], frame))
+        if frame is not None and not other_shape(table, rows := aligned(TABLES[table], frame)):
+            origin = origin_of(rows)
             found = {ours: theirs for ours, theirs in origin.headers.items() if ours in TABLES[table].column_names}
             combined = {ours for ours, theirs in found.items() if theirs in origin.across_names}
             combined |= {"status", "active"} & found.keys() if len(origin.flags) > 1 else set()

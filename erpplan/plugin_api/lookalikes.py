@@ -1,4 +1,4 @@
-"""Files and tables that are named like history, stock-outs or a forecast, but hold something else.
+"""Files and tables that are named like history, a forecast, lanes, shifts or addresses, but hold something else.
 
 Names such as `sales` and `history` are common, and a source that plans without them must go on planning.
 """
@@ -11,11 +11,15 @@ import pandas as pd
 from erpplan.problems.choice import UNCERTAIN_TABLES
 from erpplan.tables import TABLES, SourceMapping, TableRequest
 from erpplan.tables.alignment import aligned
+from erpplan.tables.cells import as_text
 from erpplan.tables.names import is_ignored, key_of, keys_of, table_named
 from erpplan.tables.origin import marked, origin_of
-from erpplan.tables.synonyms import LOOSE_HISTORY_NAMES
+from erpplan.tables.synonyms import LOOSE_HISTORY_NAMES, OWNER_HEADERS
 
 Frames = Mapping[str, pd.DataFrame]
+_COMMON_NAMES = ("lanes", "shifts", "addresses")
+_LATER_TABLES = (*UNCERTAIN_TABLES, *_COMMON_NAMES)
+"""A source may have had tables of these names before they meant anything to a plan."""
 _OWN_FORECAST = {"buffer", "method"}
 """Columns of the forecast.csv that a plan writes."""
 
@@ -30,7 +34,7 @@ class Lookalikes:
     ) -> tuple[dict[str, pd.DataFrame], list[str]]:
         """`mapped` without them, and the warnings. A `forecast` of due dates is the demand, if there is no other."""
         frames, notes = dict(mapped), list[str]()
-        for name in (name for name in UNCERTAIN_TABLES if name in frames and name in raw):
+        for name in (name for name in _LATER_TABLES if name in frames and name in raw):
             present = {*frames, *streamed}
             if (note := self.note(name, raw[name], frames[name], present)) is None:
                 continue
@@ -47,7 +51,7 @@ class Lookalikes:
 
     def note(self, table: str, raw: pd.DataFrame, mapped: pd.DataFrame, present: Collection[str]) -> str | None:
         """None if it is that table. Otherwise a warning, or "" where none is due."""
-        if table not in UNCERTAIN_TABLES or not self._is_guess(table):
+        if table not in _LATER_TABLES or not self._is_guess(table):
             return None
         origin, source = origin_of(raw), next(each.source for each in self.requests if each.table == table)
         sheet = next((sheet for sheet in origin.beside if sheet.label == origin.file), None)
@@ -57,7 +61,10 @@ class Lookalikes:
         if is_taken or is_output or any(is_ignored(name, self.mapping.ignore) for name in names):
             return ""
         found = origin_of(mapped).headers
-        lacking = [each.name for each in TABLES[table].columns if each.required and each.name not in found]
+        lacking = _lacking(table, mapped)
+        if table in _COMMON_NAMES:
+            cause = other_shape(table, mapped)
+            return _not_read(names[0], table, cause) if cause else None
         if not lacking and table == "history" and "demand" in present and _is_loosely_named(names):
             remedy = "to plan from it too, name it history; a mapping's ignore list ends this warning"
             return f"{names[0]!r} is not read, since the source has demand; {remedy}"
@@ -70,10 +77,39 @@ class Lookalikes:
         if not (is_dated or ((is_unlike or not is_own_name) and "demand" in present)):
             return None
         cause = origin.faults[0].message if origin.broken else f"it has no column for {' or '.join(lacking)}"
-        return f"{names[0]!r} is not read as {table}: {cause}; a mapping's ignore list ends this warning"
+        return _not_read(names[0], table, cause)
 
     def _is_guess(self, table: str) -> bool:
         return all(rule.model_fields_set in ({"optional"}, {"ignore"}) for rule in self.mapping.tables.get(table, ()))
+
+
+def _lacking(table: str, mapped: pd.DataFrame) -> list[str]:
+    return [each.name for each in TABLES[table].columns if each.required and each.name not in origin_of(mapped).headers]
+
+
+def _not_read(name: str, table: str, cause: str) -> str:
+    return f"{name!r} is not read as {table}: {cause}; a mapping's ignore list ends this warning"
+
+
+def other_shape(table: str, mapped: pd.DataFrame) -> str:
+    """Why it is not our lanes, shifts or addresses; nothing if it is, or is plainly meant to be."""
+    if table not in _COMMON_NAMES:
+        return ""
+    origin, lacking = origin_of(mapped), _lacking(table, mapped)
+    found = origin.headers
+    is_meant = any(key_of(found.get(name, "")) == key_of(name) for name in ("from_site", "to_site", "weekdays"))
+    if lacking and not is_meant:
+        return origin.faults[0].message if origin.broken and origin.faults else f"it has no column for {lacking[0]}"
+    owners = tuple(keys_of(OWNER_HEADERS.get(table, "")))
+    if owned := [header for header in origin.spare if key_of(header).startswith(owners)]:
+        return f"its rows go by {owned[0]!r}, and ours hold for the whole {'shop' if table == 'shifts' else 'company'}"
+    if table == "addresses" and key_of(found.get("for_site", "")) != "forsite":
+        sites = as_text(mapped["for_site"]) if "for_site" in found else pd.Series("", mapped.index)
+        if sites.duplicated().any() or found.keys().isdisjoint(("address", "email")):
+            return "it does not hold one address for the company and one for each site"
+        if (as_text(mapped["name"]) == "").any():
+            return "a row has no name"
+    return ""
 
 
 def _is_loosely_named(names: Sequence[str]) -> bool:

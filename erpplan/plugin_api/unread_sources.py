@@ -67,6 +67,7 @@ def unread_notes(
         read = {key_of(request.source) for request in requests if request.table in answers}
         unread = {name: name for name in names if key_of(name) not in read and not is_ignored(name, mapping.ignore)}
     wanted = {key_of(request.source): request.source for request in requests if request.table not in answers}
+    wanted.pop("addresses", None)  # most tables that are named so hold other people's
     others = []
     for label, name in unread.items():
         key = key_of(name)

@@ -132,7 +132,8 @@ def named_columns(
     absent = [name for name in table.column_names if name not in {*headers, *choices.computed, *choices.withheld}]
     hints = {header: _meant(table, header, absent) for header in spare[:_MOST_HINTS]}
     unfit = {h: name for h, name in match.unfit.items() if h in spare and not choices.names_columns}
-    faults = [*match.faults, *_repeated(frame, origin.repeats, read, choices)]
+    planned = read - {headers.get("address"), headers.get("email")}  # of two such columns, the first will do
+    faults = [*match.faults, *_repeated(frame, origin.repeats, planned, choices)]
     faults += _missing(table, [name for name in absent if name not in unfit.values()], hints, list(frame.columns))
     refusals = [*_unconverted(frame, unfit), *_per_cents(table, columns, match), *_sites(table, frame, spare, notes)]
     return columns, replace(

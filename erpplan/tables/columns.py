@@ -22,10 +22,18 @@ from erpplan.tables.number_text import read_numbers, rounded_to_15_digits
 from erpplan.tables.origin import PART_STRIDE, Origin, Unreadable
 from erpplan.tables.schema import Column
 from erpplan.tables.settings import Settings
+from erpplan.tables.shifts import time_of_day_text
+from erpplan.tables.supply import lane_kind_text, supply_text
 from erpplan.tables.weekdays import weekdays_text
 from erpplan.tables.yes_no import TICKS, yes_no_text
 
-_FREE_TEXT = ("name", "value", "unit", "status", "reason", "message")
+_FREE_TEXT = ("name", "value", "unit", "status", "reason", "message", "address", "email", "phone", "tax_id")
+_SPELLINGS: Mapping[tuple[str, str], Callable[[str], str]] = {
+    ("items", "supply"): supply_text,
+    ("lanes", "kind"): lane_kind_text,
+    ("shifts", "start"): time_of_day_text,
+    ("shifts", "end"): time_of_day_text,
+}
 _NULLS = ("NULL", "null", "\\N")
 _NO_DATE = re.compile(r"0000-00-00(?:[ T][0:.]+)?|00[./]00[./]0000|00000000")
 _OPEN_ENDS = ("valid_to", "expires", "confirmed_date")
@@ -73,9 +81,9 @@ class ColumnParser:
                 typed[column.name] = self._in_days(column, self._typed_numbers(column, series), None)
             elif column.yes_no:
                 typed[column.name] = self._yes_no(column, self._cells(column, series))
-            elif column.weekdays:
+            elif spelling := weekdays_text if column.weekdays else _SPELLINGS.get((self.table, column.name)):
                 cells = self._cells(column, series)
-                typed[column.name] = cells.spread(self._canonical(cells, weekdays_text))
+                typed[column.name] = cells.spread(self._canonical(cells, spelling))
             elif column.type == "text":
                 typed[column.name] = self._text(column, self._cells(column, series))
             else:

@@ -11,7 +11,7 @@ from erpplan.core.errors import Fault
 from erpplan.tables.cells import distinct_of, distinct_rows
 from erpplan.tables.codes import folded
 from erpplan.tables.findings import Findings
-from erpplan.tables.names import key_of, listed
+from erpplan.tables.names import listed
 from erpplan.tables.tables import Tables
 
 OLD_ITEM = "not in items"
@@ -84,22 +84,6 @@ def check_history(tables: Tables, findings: Findings) -> None:
         findings.reject("items", level[level == 1], "must be below 1; no stock is enough for every demand")
         findings.reject("items", level[level > 1], "must be below 1; a service level is a share, so write 0.95 or 95%")
         findings.reject("items", top[top < items["reorder_point"]], "is under this row's reorder_point")
-
-
-def without_doubtful_columns(tables: Tables, findings: Findings) -> Tables:
-    """A faulty column such as `Max` may mean something else, and must not stop a plan that has no use for it."""
-    origins = findings.origins.get("items", ())
-    if is_uncertain(tables) or not any(fault.table == "items" for fault in findings.faults):
-        return tables
-    for name in (*FORECAST_COLUMNS, "group"):
-        headers = {origin.headers.get(name, "") for origin in origins}
-        faults = {fault for fault in findings.faults if (fault.table, fault.column) == ("items", name)}
-        if faults and key_of(name) not in map(key_of, headers):
-            findings.faults = [fault for fault in findings.faults if fault not in faults]
-            findings.warnings.append(f"items: column {max(headers) or name!r} is not read: it does not fit {name}")
-            items = tables.given["items"].assign(**{name: "" if name == "group" else np.nan})
-            tables = replace(tables, given={**tables.given, "items": items})
-    return tables
 
 
 def site_warnings(tables: Tables) -> Iterator[str]:

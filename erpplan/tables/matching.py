@@ -33,7 +33,7 @@ EXTRA_COLUMNS: Mapping[str, tuple[Column, ...]] = {
     ),
 }
 """Columns of exports that are worked into ours, or checked against them."""
-_ANY_WILL_DO = ("name", "reference", "group")
+_ANY_WILL_DO = ("name", "reference", "group", "address", "email", "phone", "tax_id")
 """Of several headers for one of these, any will do."""
 _DATE_FORMAT = re.compile(r"[dmyjta]{1,4}([./-])[dmyjta]{1,3}\1[dmyjta]{1,4}", re.IGNORECASE)
 _LINE_NUMBER = re.compile(r"[0-9]{1,5}0|\W*")

@@ -9,7 +9,7 @@ from erpplan.tables.names import key_of, keys_of, plain, words_of
 from erpplan.tables.schema import Column, Table
 from erpplan.tables.units import is_piece, is_unit
 
-DAY_COLUMNS = ("lead_days", "make_days", "receipt_days", "shelf_life_days")
+DAY_COLUMNS = ("lead_days", "make_days", "receipt_days", "shelf_life_days", "days")
 TIME_COLUMNS = ("duration", "lag", "delay")
 """These count in the `time_unit` setting's unit."""
 QUANTITY_COLUMNS = ("quantity", "done", "cancelled")

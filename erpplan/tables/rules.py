@@ -35,6 +35,7 @@ def check_rules(tables: Tables, findings: Findings) -> None:
     _check_closures(tables, findings)
     _check_sites(tables, findings)
     _check_late_costs(tables, findings)
+    _check_addresses(tables, findings)
 
 
 def _check_number(table: str, column: Column, cells: pd.Series, findings: Findings) -> None:
@@ -91,6 +92,14 @@ def _check_late_costs(tables: Tables, findings: Findings) -> None:
         lacking = operations[operations["due"].notna() & operations["late_cost"].isna() & ~operations.index.isin(said)]
         message = "is required with a due time, unless the `late_cost` setting is given"
         findings.reject("operations", pd.Series("", index=lacking.index, name="late_cost"), message)
+
+
+def _check_addresses(tables: Tables, findings: Findings) -> None:
+    if tables.has_rows("addresses"):
+        own = tables.given["addresses"]["for_site"].loc[lambda cells: cells == ""]
+        for first in own.index[:1]:
+            message = f"is required, since row {first % PART_STRIDE} gives the company's own address"
+            findings.reject("addresses", own.iloc[1:], message)
 
 
 def _check_currencies(tables: Tables, findings: Findings) -> None:

@@ -46,6 +46,12 @@ TABLE_SYNONYMS: Mapping[str, str] = {
     "listas de materiales, escandallos",
     "units": "units of measure, item units of measure, unit conversions, uom conversions, einheiten, mengeneinheiten, "
     "unités, unidades",
+    "lanes": "supply lanes, supply routes, versorgungswege, nachschubwege, liaisons d'approvisionnement, "
+    "rutas de suministro, rutas de abastecimiento",
+    "addresses": "company addresses, own addresses, our addresses, firmenadressen, eigene adressen, "
+    "adresses de la société, direcciones de la empresa",
+    "shifts": "shop shifts, machine shifts, production shifts, shift times, schichten, schichtzeiten, "
+    "horaires d'atelier, turnos",
     "rebates": "rebate",
     "rates": "exchange rates, fx rates, currency exchange rates, wechselkurse, taux de change, tipos de cambio",
     "holidays": "holiday, closures, feiertage, jours fériés, festivos",
@@ -257,6 +263,33 @@ COLUMN_SYNONYMS: Mapping[str, str] = {
     "holidays.until": "last day, to, to date, end, end date, closed until, closed to, bis, hasta",
     "operations.due": "due date",
     "bids.delivery": "delivery date",
+    "supply": "make or buy, make/buy code, procurement type, replenishment system, supply method, beschaffungsart, "
+    "beschaffungsmethode, beskz, type d'approvisionnement, système réappro, clase de aprovisionamiento, "
+    "sistema reposición",
+    "make_min": "minimum make quantity, min make qty, minimum production quantity, min production qty, "
+    "mindestfertigungsmenge, quantité minimum de fabrication, cantidad mínima de fabricación",
+    "make_multiple": "production multiple, fertigungsvielfaches, multiple de fabrication, múltiplo de fabricación",
+    "replaced_by": "superseded by, successor item, follow-up material, ersetzt durch, nachfolgeartikel, "
+    "nachfolgematerial, nfmat, remplacé par, sustituido por, reemplazado por",
+    "address": "postal address, full address, adresse, anschrift, adresse postale, dirección, domicilio",
+    "email": "email address, mail, order email, e-mail-adresse, courriel, correo, correo electrónico",
+    "phone": "phone no, phone number, telephone, tel, telefon, telefonnummer, téléphone, teléfono",
+    "tax_id": "vat id, vat no, vat number, vat registration no, tax number, ust-idnr, ust-id, steuernummer, n tva, "
+    "numéro de tva, nif, cif",
+    "addresses.name": "company, company name, firma, nom, raison sociale, nombre, razón social",
+    "for_site": "site, standort, sitio",
+    "from_site": "source site, supplying site, supplying plant, from warehouse, from plant, von standort, von lager, "
+    "lieferwerk, site d'origine, site expéditeur, almacén de origen, centro suministrador",
+    "to_site": "destination site, receiving site, receiving plant, to warehouse, to plant, nach standort, nach lager, "
+    "empfangswerk, site de destination, site destinataire, almacén de destino, centro receptor",
+    "lanes.days": "transit days, transit time, lead days, lead time, shipping time, tage, transportzeit, laufzeit, "
+    "jours, délai, días, plazo",
+    "lanes.unit_cost": "cost per unit, transport cost per unit, stückkosten, coût unitaire, coste unitario",
+    "lanes.kind": "type, lane type, art, typ, tipo",
+    "weekdays": "weekday, days, day, days of week, day of week, wochentage, wochentag, tage, jours, jour, días, día",
+    "shifts.start": "start time, from, begin, beginn, schichtbeginn, von, début, heure de début, inicio, desde, "
+    "hora de inicio",
+    "shifts.end": "end time, to, until, ende, schichtende, bis, fin, heure de fin, hasta, hora de fin",
     "cancelled": _quantity("cancelled, canceled, storniert, stornierte, storno, annulée, cancelada, anulada"),
     "denominator": "nenner, umren, dénominateur, denominador",
 }
@@ -291,6 +324,14 @@ FALLBACK_SYNONYMS: Mapping[str, str] = {
     "stock.quantity": f"available, {_quantity('available, disponible')}, verfügbar, disponible",
 }
 """Read only where nothing better is there."""
+
+OWNER_HEADERS: Mapping[str, str] = {
+    "addresses": "customer, supplier, vendor, party, partner, contact, employee, user, kunde, lieferant, client, "
+    "fournisseur, cliente, proveedor",
+    "shifts": "employee, worker, staff, person, user, mitarbeiter, personal, employé, salarié, empleado, machine, "
+    "work center, work centre, workstation, maschine, arbeitsplatz, poste de charge, máquina",
+}
+"""A table with such a column, or its number or name, is not the company's or the whole shop's."""
 
 STATUS_HEADERS = (
     "status, state, line status, order status, po status, document status, item status, stock status, lot status, "

@@ -11,16 +11,19 @@ from erpplan.tables.alignment import all_aligned
 from erpplan.tables.bom_plausibility import bom_warnings
 from erpplan.tables.codes import resolve_references
 from erpplan.tables.definitions import TABLES
+from erpplan.tables.doubtful_columns import without_doubtful_columns
 from erpplan.tables.findings import Findings, suggestion
-from erpplan.tables.history import check_history, site_warnings, without_doubtful_columns, without_old_items
+from erpplan.tables.history import check_history, site_warnings, without_old_items
 from erpplan.tables.origin import origin_of
 from erpplan.tables.parsing import parse_table
 from erpplan.tables.plausibility import plausibility_warnings
 from erpplan.tables.rules import check_rules
 from erpplan.tables.setting_rows import read_settings
 from erpplan.tables.settling import settled, without_bad_idle_rows, without_idle_rows
+from erpplan.tables.shifts import check_shifts
 from erpplan.tables.sites import faults_by_site
 from erpplan.tables.skipping import can_examine_rest, can_skip, untraceable_components, without_bad_rows
+from erpplan.tables.supply import check_supply, lane_warnings, mend_successors
 from erpplan.tables.tables import Tables
 from erpplan.tables.unread import unread_warnings
 
@@ -77,6 +80,7 @@ def validate_case(
         if name in raw and name != "settings":
             frames[name] = parse_table(table, raw[name], chosen, findings)
     resolve_references(frames, findings, copying=copying)
+    mend_successors(frames)
     tables, left_out = Tables(frames, chosen), dict[str, pd.DataFrame]()
     del frames  # so that a long history is not held twice
     for leave_out in (without_old_items, without_idle_rows) if settle else ():
@@ -84,11 +88,13 @@ def validate_case(
         left_out |= rows
     check_rules(tables, findings)
     check_history(tables, findings)
+    check_supply(tables, findings)
+    check_shifts(tables, findings)
     tables = without_doubtful_columns(tables, findings)
     tables = settled(tables, findings) if settle else tables
     tables = without_bad_idle_rows(tables, findings) if copying and findings.faults else tables
     findings.warnings += [*plausibility_warnings(tables), *bom_warnings(tables, findings.origins.get("items", ()))]
-    findings.warnings += site_warnings(tables) if settle else ()
+    findings.warnings += (*site_warnings(tables), *lane_warnings(tables)) if settle else ()
     findings.warnings += [*unread_warnings(findings.origins, findings.warnings)]
     unskippable = _unskippable(tables, findings) if skip_bad_rows else {}
     if skip_bad_rows and findings.faults and not unskippable:

@@ -134,7 +134,8 @@ class _Stream:
         except InputError as error:
             self.faults |= dict.fromkeys(fault for fault in error.faults if fault.table == name)
             return
-        self.warnings |= dict.fromkeys(tables.warnings)
+        # The items are judged with all the other tables, such as the bills.
+        self.warnings |= dict.fromkeys(text for text in tables.warnings if not text.startswith("items: column"))
         self.lengths[name] = self.lengths.get(name, 0) + len(tables.given[name])
         self.spool.put(name, tables.given[name])
 
