@@ -13,6 +13,7 @@ from erpplan.orders.book import OrderBook, log_decisions, stamp, user_of
 from erpplan.orders.doubts import SEPARATE, denial, denials, open_doubts
 from erpplan.orders.editing import Edit, edited
 from erpplan.orders.holds import holds_in_force
+from erpplan.orders.projected_stock import note_edit
 from erpplan.orders.records import DECISIONS, HOLDS, read_records, require_records
 from erpplan.orders.runs import new_run_id, now
 from erpplan.orders.status import APPROVED, CANCELLED, COMMITTED, LIVE, PROPOSED, RELEASED
@@ -55,6 +56,7 @@ def edit(
             *first, last = change.broken
             raise InputError(map(Fault, [*first, f"{last}. Nothing was changed; --force overrules the terms"]))
         if change.changes:
+            note_edit(book.storage, header, change.lines)
             rewrite_orders(book, change.lines)
             overruled = [f"overruled: {text}" for text in change.broken]
             log_decisions(book, [order], "edit", "; ".join([*change.changes, *overruled]))

@@ -6,14 +6,13 @@ from datetime import date, timedelta
 from math import isclose, isfinite
 from typing import Any, NamedTuple
 
-import numpy as np
 import pandas as pd
 
-from erpplan.core.arrays import Floats
 from erpplan.core.decimals import decimal_text, without_residue
 from erpplan.core.errors import Fault, InputError
 from erpplan.core.wording import money_text, price_text
-from erpplan.orders.records import Subject, read_notes, unpacked
+from erpplan.orders.projected_stock import RunOut, run_outs
+from erpplan.orders.records import Subject, read_notes
 from erpplan.orders.status import LIVE, PROPOSED
 from erpplan.orders.storage import OrderStorage, Selection
 from erpplan.tables.plan_rows import LINE_COLUMNS
@@ -42,14 +41,6 @@ class NotedOffer(NamedTuple):
     lead_working_days: float | None
     valid_from: str | None
     valid_to: str | None
-
-
-class RunOut(NamedTuple):
-    """The first day without enough stock, as the order is and as changed. None if it lasts through `last_day`."""
-
-    before: date | None
-    after: date | None
-    last_day: date
 
 
 @dataclass(frozen=True)
@@ -123,7 +114,7 @@ def edited(
     if editor.changes:
         editor.order(old, new, moved, 0 if moved else _rest_of_delivery(storage, header))
     lines = pd.DataFrame(new).astype(dict(LINE_COLUMNS))
-    stock, runs_out = _projected(items, old, new)
+    stock, runs_out = run_outs(storage, header, items, frame, lines)
     rate = notes.get(subject, {}).get("rate")
     old_cost, cost = _with_charges(old, old_total, rate), _with_charges(new, total, rate)
     broken = list(dict.fromkeys(editor.broken))
@@ -281,29 +272,3 @@ class _Editor:
     def _costs(self, lines: list[Line]) -> Iterator[float]:
         for line in lines:
             yield line["amount"] + sum(own.line_cost for own in self._offers(line) if own.offer == line["offer"])
-
-
-def _projected(
-    items: Mapping[str, Mapping[str, Any]], old: list[Line], new: list[Line]
-) -> tuple[dict[str, RunOut], dict[str, date]]:
-    """An edit's `stock` and `runs_out`."""
-    before = {item: unpacked(note["levels"]) for item, note in items.items() if "levels" in note}
-    after = {item: levels.copy() for item, levels in before.items()}
-    as_of = {item: date.fromisoformat(items[item]["as_of"]) for item in before}
-    for sign, lines in ((-1, old), (1, new)):
-        for line in lines:
-            if (item := line["item"]) in after:
-                usable = max((line["delivery_date"].date() - as_of[item]).days + items[item]["receipt_days"], 0)
-                after[item][usable:] += sign * line["stock_quantity"]
-
-    def first_day(item: str, levels: Floats) -> date | None:
-        short = np.flatnonzero(levels < -_RESIDUE)
-        return as_of[item] + timedelta(int(short[0])) if len(short) else None
-
-    stock, runs_out = {}, {}
-    for item, levels in before.items():
-        last = as_of[item] + timedelta(len(levels) - 1)
-        stock[item] = RunOut(first_day(item, levels), first_day(item, after[item]), last)
-        if day := first_day(item, after[item] - np.minimum(levels, 0)):
-            runs_out[item] = day
-    return stock, runs_out

@@ -40,3 +40,25 @@ def test_a_preview_gives_the_day_of_running_out_before_and_after(nights):
     ] == "A runs out on 2027-01-06 either way, and is shorter from 2027-01-11"
     nights.plan(**TABLES)
     assert change(nights, nights.ids()[0], {"A": 99}).stock["A"][:2] == (None, date(2027, 1, 15))
+
+
+def test_a_preview_allows_for_what_was_decided_since_the_run(nights):
+    demand = "item,due_date,quantity\nA,2027-01-11,10\nA,2027-01-18,10\nA,2027-01-25,10"
+    nights.plan(**TABLES | {"demand": demand})
+    first, second, third = nights.ids()
+    change(nights, first, {"A": 15}, dry_run=False)
+    assert change(nights, third, {"A": 5}).stock["A"][:2] == (None, None)
+    nights.decide("cancel", second)
+    assert change(nights, third, {"A": 5}).stock["A"].before == date(2027, 1, 18)
+    nights.plan(**TABLES | {"demand": demand})
+    assert change(nights, nights.ids()[-1], {}).stock["A"].before is None
+
+
+def test_a_preview_counts_the_forecast(nights):
+    history = "item,date,quantity" + "".join(
+        f"\nA,2026-{month}-{day:02},4" for month in (11, 12) for day in range(1, 31)
+    )
+    tables = {"history": history, "demand": "item,due_date,quantity", "stock": "item,quantity\nA,60"}
+    nights.plan(**TABLES | tables)
+    before, after, _ = change(nights, nights.ids()[0], {}, date(2027, 2, 26)).stock["A"]
+    assert before is None and date(2027, 1, 15) < after < date(2027, 1, 30)
