@@ -7,6 +7,7 @@ import pandas as pd
 
 from erpplan.remote import answer_requests
 from erpplan.tables import TableRequest
+from erpplan_tryton.addresses import read_addresses
 from erpplan_tryton.history import read_history
 from erpplan_tryton.inventory import read_inventory
 from erpplan_tryton.master_data import read_master_data
@@ -17,6 +18,7 @@ from erpplan_tryton.suppliers import read_suppliers
 _READERS = {
     **dict.fromkeys(("items", "stock", "demand", "open_orders"), read_inventory),
     **dict.fromkeys(("suppliers", "offers", "rates"), read_suppliers),
+    "addresses": read_addresses,
 }
 
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from erpplan.remote import with_warnings
+from erpplan_tryton.addresses import contacts
 from erpplan_tryton.master_data import MasterData
 from erpplan_tryton.notes import Note
 from erpplan_tryton.session import Session
@@ -32,13 +33,17 @@ class Band(NamedTuple):
 
 def read_suppliers(session: Session, master: MasterData, sources: list[Source]) -> dict[str, pd.DataFrame]:
     ids = supplier_ids(sources, master)
+    contact = contacts(session, {source.party["id"] for source in sources})
     suppliers = {
-        ids[source]: (source.party["name"], master.currencies[source.currency]["code"], " ".join(source.weekdays))
+        ids[source]: (
+            *(source.party["name"], *contact[source.party["id"]]),
+            *(master.currencies[source.currency]["code"], " ".join(source.weekdays)),
+        )
         for source in sources
     }
     # Orders from before a party was split by weekdays name it so, and must not pass for orphans.
     for source, supplier in plain_ids(sources, master).items():
-        suppliers.setdefault(supplier, (*suppliers[ids[source]][:2], ""))
+        suppliers.setdefault(supplier, (*suppliers[ids[source]][:-1], ""))
     notes = [Note(_PRICE_LISTS, "purchase_price_list")] if session.has_module("purchase_price_list") else []
     priced = _priced(session, master, [each for each in sources if not (each.blanket and each.blanket.left == 0)])
     dated = {source.product for source, bands in priced.items() if bands and source.lead_days is not None}
@@ -58,7 +63,7 @@ def read_suppliers(session: Session, master: MasterData, sources: list[Source]) 
     return {
         "suppliers": pd.DataFrame(
             [(supplier, *facts) for supplier, facts in suppliers.items()],
-            columns=["supplier", "name", "currency", "delivery_days"],
+            columns=["supplier", "name", "address", "email", "currency", "delivery_days"],
         ),
         "offers": with_warnings(pd.DataFrame(offers, columns=_OFFER_COLUMNS), notes),
         "rates": pd.DataFrame(_rates(master), columns=["currency", "rate"]),

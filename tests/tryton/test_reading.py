@@ -221,3 +221,16 @@ def test_finished_moves_are_history_once_the_url_asks_for_it(erp):
         for site, day, size in rows(tables["history"], "site", "date", "quantity")
     ]
     assert found == [("SHOP", -2, 6), ("WH", -9, 30), ("WH", -5, -4), ("WH", -4, 7)]
+
+
+@pytest.mark.on_both
+def test_addresses_are_read_for_purchase_orders(erp):
+    acme, own = (erp.id("party.party", code=code) for code in ("ACME", "WORKSHOP"))
+    erp.write("party.address", erp.id("party.address", party=acme), street="Mill Lane 1", city="Sampleton")
+    erp.create("party.contact_mechanism", party=acme, type="email", value="sales@example.com")
+    erp.write("party.address", erp.id("party.address", party=own), street="Head Street 2")
+    erp.write("stock.location", erp.place("WH"), address=erp.create("party.address", party=own, street="Dock Road 3"))
+    tables = erp.tables()
+    none, _, (address, email) = rows(tables["suppliers"], "address", "email")
+    assert (address.splitlines(), email, none) == (["Mill Lane 1", "Sampleton"], "sales@example.com", ("", ""))
+    assert rows(tables["addresses"], "address", "for_site") == [("Dock Road 3", "WH"), ("Head Street 2", "")]
