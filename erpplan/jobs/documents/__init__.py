@@ -4,6 +4,8 @@ import re
 from dataclasses import dataclass
 from importlib.util import find_spec
 
+import pandas as pd
+
 from erpplan.core.errors import InputError
 from erpplan.jobs.documents.mail import mail_draft
 from erpplan.jobs.documents.purchase_order import CHARGES, PurchaseOrder, read_purchase_order
@@ -52,8 +54,9 @@ def _csv(order: PurchaseOrder) -> bytes:
         "order_date": order.order_date.isoformat(),
         "delivery_date": order.delivery_date.isoformat(),
     }
-    rows = order.lines.copy()
+    rows = order.lines
     if order.charges:
-        rows.loc[len(rows)] = ["", CHARGES, 1.0, "", order.charges, order.charges]
+        charges = pd.DataFrame([["", CHARGES, 1.0, "", order.charges, order.charges]], columns=rows.columns)
+        rows = pd.concat([rows, charges], ignore_index=True)
     rows = rows.assign(**shared, currency=order.currency)[[*shared, *rows.columns, "currency"]]
     return csv_text(rows).encode()

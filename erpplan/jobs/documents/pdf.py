@@ -132,7 +132,7 @@ class _Layout:
             [self.text(label, size=8, textColor=_GREY), self.text(str(fact), _BOLD)] for label, fact in facts.items()
         ]
         parties = {"Supplier": order.supplier, "Buyer": order.buyer, "Deliver to": order.deliver_to}
-        rows = [[title, "", ""], cells, [self._party(*each) for each in parties.items()]]
+        rows: list[list[Any]] = [[title, "", ""], cells, [self._party(*each) for each in parties.items()]]
         style = [*_GRID, ("SPAN", (0, 0), (-1, 0)), ("BOTTOMPADDING", (0, 0), (-1, -1), 14)]
         return [Table(rows, [_WIDTH / 3] * 3, style=style, splitInRow=1)]
 
