@@ -44,6 +44,11 @@ def erpplan_list_tables(snapshot: SqlSnapshot) -> list[str]:
 
 
 @hookimpl
+def erpplan_describe_tables(snapshot: SqlSnapshot) -> DataFrame:
+    return snapshot.describe()
+
+
+@hookimpl
 def erpplan_read_batches(snapshot: SqlSnapshot, request: TableRequest) -> Iterator[DataFrame]:
     return snapshot.batches(request)
 

@@ -1,9 +1,25 @@
-"""MariaDB prints a FLOAT with six digits, so 1234567 would be read as 1234570."""
+"""Floats of single precision. MariaDB prints 1234567 as 1234570, and other drivers widen 0.1 to 0.10000000149."""
 
+import numpy as np
+import pandas as pd
 import sqlalchemy as sa
 
 _FLOAT = 4  # the protocol's code for the type
 _NO_LIMIT = 2**64 - 1  # without a limit, the server drops a subquery's order
+_MOST_TYPED_DIGITS = 11
+
+
+def widened_singles(frame: pd.DataFrame) -> list[str]:
+    """Known by their values, since drivers name no precision: all fit a single, and some have a long tail."""
+    names = []
+    for name, cells in frame.loc[:, ~frame.columns.duplicated(keep=False)].items():
+        if pd.api.types.infer_dtype(cells, skipna=True) == "floating":
+            values = cells.dropna().to_numpy(float)
+            fractions = values[values != np.floor(values)]
+            if (np.abs(values) <= np.finfo(np.float32).max).all() and (values.astype(np.float32) == values).all():
+                tails = (float(f"{each:.{_MOST_TYPED_DIGITS}g}") != each for each in np.unique(fractions))
+                names += [str(name)] * any(tails)
+    return names
 
 
 def in_full(connection: sa.Connection, statement: sa.Executable | str) -> tuple[sa.Executable | str, list[str]]:

@@ -7,12 +7,12 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 import sqlalchemy as sa
-from sqlalchemy.dialects.postgresql.base import PGInspector
 
 from erpplan import Fault, InputError
 from erpplan.databases import Database
 from erpplan.tables import TableRequest
-from erpplan_sql.floats import in_full
+from erpplan_sql import catalog
+from erpplan_sql.floats import in_full, widened_singles
 from erpplan_sql.schema import ROW
 
 _NUMERIC = ("floating", "integer", "decimal", "mixed-integer-float")
@@ -22,6 +22,7 @@ _LONGEST_EXACT = 1e15  # a float holds 15 digits for certain
 class SqlSnapshot:
     def __init__(self, database: Database) -> None:
         self._database = database
+        self.warnings = database.warnings
 
     def tables(self, requests: Sequence[TableRequest]) -> dict[str, pd.DataFrame]:
         """Raises the mistakes of all the queries together."""
@@ -55,19 +56,20 @@ class SqlSnapshot:
     def _frames(self, statement: sa.Executable | str, table: str) -> Iterator[pd.DataFrame]:
         statement, singles = in_full(self._database.connection, statement)
         for frame in self._database.read_batches(statement, table=table):
-            for name in singles:  # the shortest decimal that is this float
+            for name in singles if self._is_own else widened_singles(frame):  # the shortest decimal that is this float
                 cells = [cell if cell is None else float(str(np.float32(cell))) for cell in frame[name]]
                 frame[name] = pd.Series(cells, frame.index, object)
             yield frame
 
     def table_names(self) -> list[str]:
-        """With those of PostgreSQL's other schemas. On MariaDB another schema is another database."""
-        inspector = self._inspector
-        names = _names(inspector, None)
-        if inspector.dialect.name == "postgresql":
-            for schema in set(inspector.get_schema_names()) - {inspector.default_schema_name, "information_schema"}:
-                names += [f"{schema}.{name}" for name in _names(inspector, schema)]
-        return sorted(name for name in names if not name.rpartition(".")[2].startswith("erpplan_"))
+        return catalog.table_names(self._inspector)
+
+    def describe(self) -> pd.DataFrame:
+        return catalog.describe(self._database.connection, self._inspector)
+
+    @property
+    def _is_own(self) -> bool:
+        return self._database.connection.dialect.name in catalog.OWN_DIALECTS
 
     @cached_property
     def _inspector(self) -> sa.Inspector:
@@ -76,39 +78,11 @@ class SqlSnapshot:
     def _statement(self, request: TableRequest) -> sa.Executable | str | None:
         if request.query is not None:
             return request.query.strip().rstrip(";")
-        table = find_table(self._inspector, request.source)
+        table = catalog.find_table(self._inspector, request.source)
         if table is None:
             return None
-        everything = sa.select(sa.text("*")).select_from(table)
-        with self._database.connection.execute(everything.limit(0)) as probe:
-            ordered = ROW in probe.keys()  # noqa: SIM118 - a result is no dict
-        return everything.order_by(sa.column(ROW)) if ordered else everything
-
-
-def find_table(inspector: sa.Inspector, name: str) -> sa.TableClause | None:
-    """A table or view, as `name` or `schema.name`; in any case if only one matches."""
-    schema, _, bare = name.rpartition(".")
-    places: list[tuple[str | None, str]] = [(None, name)]
-    if schema:
-        places += [(known, bare) for known in _alike(schema, inspector.get_schema_names())]
-    for schema_name, table in places:
-        if found := _alike(table, _names(inspector, schema_name)):
-            return sa.table(found[0], schema=schema_name)
-    return None
-
-
-def _names(inspector: sa.Inspector, schema: str | None) -> list[str]:
-    names = [*inspector.get_table_names(schema), *inspector.get_view_names(schema)]
-    if isinstance(inspector, PGInspector):
-        names += [*inspector.get_materialized_view_names(schema), *inspector.get_foreign_table_names(schema)]
-    return names
-
-
-def _alike(name: str, names: list[str]) -> list[str]:
-    found = [name] if name in names else [known for known in names if known.lower() == name.lower()]
-    if len(found) > 1:
-        raise InputError(f"{name!r} could mean any of {', '.join(found)}; spell it exactly in a mapping")
-    return found
+        ordered = ROW in catalog.headers(self._database.connection, table)
+        return catalog.every_row(table).order_by(sa.column(ROW)) if ordered else catalog.every_row(table)
 
 
 def _typed(frame: pd.DataFrame, rows_before: int) -> pd.DataFrame:

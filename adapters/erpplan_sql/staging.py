@@ -11,7 +11,7 @@ from erpplan import Fault, InputError
 from erpplan.databases import Database
 from erpplan.orders import LINE_COLUMNS, ErpLink, OrderBook
 from erpplan.tables import SourceMapping
-from erpplan_sql.snapshot import find_table
+from erpplan_sql.catalog import find_table
 from erpplan_sql.storage import SqlStorage
 
 _OFFERED = {

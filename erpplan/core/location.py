@@ -7,13 +7,17 @@ from pathlib import Path
 
 _SCHEME = re.compile(r"([a-z][a-z0-9+.\-_]+)://", re.IGNORECASE)
 # Greedy up to the last "@", because people paste passwords that hold "@" or "/" unescaped.
-_USER_PASSWORD = re.compile(r"(://[^:/\s]*:)\S*@")
-_PARAMETER = re.compile(r"(\b\w*(?:password|passwd|pwd|token|secret|api_?key)=)[^&;\s]*", re.IGNORECASE)
+_USER_PASSWORD = re.compile(r"(://[^:/?\s]*:|\boracle[\w+]*://[^:/@\s]+/(?!\?))\S*@")
+_SECRET = r"\b\w*(?:password|passwd|passcode|pwd|token|secret|api_?key|private_key|credentials_base64)"
+# ODBC puts braces around a value that holds ";", and doubles a "}" inside them.
+_BRACED = r"(?:\{|%7B)(?:(?:\}|%7D){2}|(?!\}|%7D).)*(?:\}|%7D)"
+_PARAMETER = re.compile(rf"({_SECRET}(?:%20|\+)*=)(?:%20|\+)*(?:{_BRACED})?[^&;\s]*", re.IGNORECASE)
+_ENCODED_PARAMETER = re.compile(rf"({_SECRET}(?:%20|\+)*%3D)(?:%20|\+)*(?:{_BRACED})?(?:(?!%3B)[^&\s])*", re.IGNORECASE)
 
 
 def redact(text: str) -> str:
     """Replace the passwords of any URLs in `text`."""
-    return _PARAMETER.sub(r"\1***", _USER_PASSWORD.sub(r"\1***@", text))
+    return _ENCODED_PARAMETER.sub(r"\1***", _PARAMETER.sub(r"\1***", _USER_PASSWORD.sub(r"\1***@", text)))
 
 
 @dataclass(frozen=True, repr=False)

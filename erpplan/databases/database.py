@@ -24,15 +24,20 @@ _DIALECTS = {
     "mariadb": "Mariadb",
     "mysql": "Mariadb",
 }
+_READ_ONLY_DIALECTS = {"mssql": "Mssql", "oracle": "Oracle"}
 
 
 class Database:
     """One connection. Every failure becomes an `AccessError`."""
 
-    def __init__(self, location: Location, *, url: str | None = None) -> None:
-        """`url` is what to connect to, if the location says more."""
+    def __init__(self, location: Location, *, url: str | None = None, any_dialect: bool = False) -> None:
+        """`url` is what to connect to, if the location says more.
+
+        `any_dialect` admits every database that SQLAlchemy has a dialect for, for reading only. If its dialect or
+        driver is missing, the first use raises `NoSuchModuleError` or `ImportError`.
+        """
         self.location = location
-        self._dialect = dialect_for(location, url or location.text)
+        self._dialect = dialect_for(location, url or location.text, any_dialect=any_dialect)
         self._connection: sa.Connection | None = None
         self._writing: bool | None = None
         """None outside a transaction."""
@@ -54,6 +59,11 @@ class Database:
         return self._dialect.exists
 
     @property
+    def warnings(self) -> tuple[str, ...]:
+        """Once connected: why `reading` may not be one snapshot."""
+        return self._dialect.warnings
+
+    @property
     def connection(self) -> sa.Connection:
         """That of the open transaction."""
         if self._connection is None or self._writing is None:
@@ -66,11 +76,13 @@ class Database:
 
     def writing(self) -> AbstractContextManager[sa.Connection]:
         """All or none; but MariaDB commits at each DDL statement, so create tables first."""
+        self._require_writable()
         return self._transaction(write=True)
 
     @contextmanager
     def lock(self, name: str) -> Iterator[None]:
         """Raises `LockedError` if another holds it. It dies with the process. Take it outside any transaction."""
+        self._require_writable()
         dialect = self._dialect
         with (
             self._translating("lock"),
@@ -98,6 +110,7 @@ class Database:
         with self._translating("read", table):
             with nullcontext() if table is None else self._dialect.lenient(self.connection):
                 if isinstance(statement, str):
+                    self._dialect.check_query(statement, table)
                     result = self.connection.exec_driver_sql(statement, execution_options=options)
                 else:
                     result = self.connection.execute(statement, execution_options=options)
@@ -124,6 +137,10 @@ class Database:
         for start in range(0, len(listed), _MOST_PARAMETERS):
             self.connection.execute(column.table.delete().where(column.in_(listed[start : start + _MOST_PARAMETERS])))
 
+    def _require_writable(self) -> None:
+        if self._dialect.read_only:
+            raise InputError(f"{self.location} can only be read; erpplan writes to SQLite, PostgreSQL and MariaDB")
+
     @contextmanager
     def _transaction(self, *, write: bool) -> Iterator[sa.Connection]:
         if self._writing is not None:
@@ -137,7 +154,10 @@ class Database:
                 self._writing = write
                 self._dialect.begin(connection, write=write)
                 yield connection
-                connection.commit()
+                if self._dialect.read_only:
+                    connection.rollback()
+                else:
+                    connection.commit()
             except BaseException:
                 with suppress(sa.exc.SQLAlchemyError):
                     connection.rollback()
@@ -182,14 +202,19 @@ class Database:
             original = getattr(error, "orig", None) or error
             cause, reason = self._dialect.cause(original), redact(self._dialect.message(original))
             if cause is Cause.STATEMENT and table is not None:
+                with suppress(sa.exc.SQLAlchemyError):
+                    self._dialect.recover(self.connection)
                 raise InputError([Fault(f"the query failed: {reason}", table)]) from None
             raise AccessError(f"cannot {doing} {self.location}: {reason}", passing=cause is Cause.PASSING) from None
 
 
-def dialect_for(location: Location, text: str) -> Dialect:
+def dialect_for(location: Location, text: str, *, any_dialect: bool = False) -> Dialect:
     """Only the driver that is needed gets imported."""
     url = _parsed(location, text)
-    name = _DIALECTS[url.get_backend_name()]
+    backend = url.get_backend_name()
+    if backend not in _DIALECTS and not any_dialect:
+        raise InputError(f"{location} is none of SQLite, PostgreSQL and MariaDB")
+    name = _DIALECTS.get(backend) or _READ_ONLY_DIALECTS.get(backend, "Generic")
     dialect = getattr(import_module(f"erpplan.databases.{name.lower()}"), name)
     return dialect(url, location.timeout or DEFAULT_TIMEOUT)
 
@@ -203,7 +228,4 @@ def _parsed(location: Location, text: str) -> sa.URL:
             url = sa.make_url(text)
     except (sa.exc.ArgumentError, ValueError):
         raise InputError(f"{location} is not a database URL such as postgresql://user@host:5432/name") from None
-    url = url.set(drivername=url.drivername.lower())
-    if url.get_backend_name() not in _DIALECTS:
-        raise InputError(f"{location} is none of SQLite, PostgreSQL and MariaDB")
-    return url
+    return url.set(drivername=url.drivername.lower())

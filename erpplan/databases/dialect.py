@@ -24,6 +24,8 @@ class Cause(Enum):
 
 class Dialect(ABC):
     placeholder = "%s"
+    read_only = False
+    warnings: tuple[str, ...] = ()
 
     def __init__(self, url: sa.URL, timeout: float) -> None:
         self.url, self.timeout = url, timeout
@@ -48,6 +50,14 @@ class Dialect(ABC):
 
     def hold_schema(self, connection: sa.Connection, version_table: str) -> None:
         """Likewise for whoever else is migrating."""
+        return
+
+    def check_query(self, query: str, table: str | None) -> None:
+        """Refuse a user's query that may write, where the transaction would not."""
+        return
+
+    def recover(self, connection: sa.Connection) -> None:
+        """After a user's query has failed, so that the mistakes in the others can be found too."""
         return
 
     def lenient(self, connection: sa.Connection) -> AbstractContextManager[None]:

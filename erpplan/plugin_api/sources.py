@@ -28,10 +28,16 @@ def read_source(
         names, requests = requests_for(adapter, snapshot, mapping)
         raw = with_traits(read_raw(adapter, snapshot, requests, settings), location)
         notes = list(unread_notes(names, requests, {name: origin_of(frame) for name, frame in raw.items()}, mapping))
+        warnings = source_warnings(adapter, snapshot)
     if notes and not raw and not mapping.tables:
         raise InputError(f"{EMPTY_SOURCE}; {'; '.join(notes)}")
     frames, others = Lookalikes(requests, mapping).sorted_out(raw, mapping.apply(raw, settings))
-    return with_notes(frames, [*notes, *others])
+    return with_notes(frames, [*warnings, *notes, *others])
+
+
+def source_warnings(adapter: Adapter, snapshot: object) -> list[str]:
+    lister = adapter.hook("erpplan_list_warnings")
+    return list(lister(snapshot=snapshot) or ()) if lister else []
 
 
 def read_given(frames: Mapping[str, pd.DataFrame], mapping: SourceMapping) -> dict[str, pd.DataFrame]:

@@ -14,7 +14,7 @@ from erpplan.core.errors import AccessError, Fault, InputError
 from erpplan.core.location import Location
 from erpplan.plugin_api.lookalikes import Lookalikes
 from erpplan.plugin_api.registry import Adapter
-from erpplan.plugin_api.sources import read_raw, requests_for, with_notes, with_traits
+from erpplan.plugin_api.sources import read_raw, requests_for, source_warnings, with_notes, with_traits
 from erpplan.plugin_api.unread_sources import unread_notes
 from erpplan.tables import TABLES, SourceMapping, Tables
 from erpplan.tables.cells import as_cell_text
@@ -105,7 +105,8 @@ def extract(adapter: Adapter, source: Location, mapping: SourceMapping, spool: S
                     stream.take(request.table, rows)
         answers = dict.fromkeys(stream.lengths, Origin()) | {name: origin_of(frame) for name, frame in raw.items()}
         frames, others = lookalikes.sorted_out(raw, frames, stream.lengths)
-        frames = with_notes(frames, [*unread_notes(names, requests, answers, mapping), *others])
+        notes = [*source_warnings(adapter, snapshot), *unread_notes(names, requests, answers, mapping), *others]
+        frames = with_notes(frames, notes)
     try:
         whole = validate_copy(frames, mapping.settings)
     except InputError as error:

@@ -75,6 +75,20 @@ def erpplan_list_tables(snapshot: Any) -> Sequence[str]:
     """The source's own names for all that it holds, so that the host can name those that it does not read."""
 
 
+@hookspec(firstresult=True)
+def erpplan_list_warnings(snapshot: Any) -> Sequence[str]:
+    """What the user should know of the source as a whole. Asked after its tables are read."""
+
+
+@hookspec(firstresult=True)
+def erpplan_describe_tables(snapshot: Any) -> DataFrame:
+    """For `erpplan init`: a row for each column of each table, in their order.
+
+    The columns are table, column, type (text, number or date), is_key (whether it is in the primary key), and
+    a foreign key's refers_to and refers_to_column. Text is empty where it is unknown.
+    """
+
+
 @hookspec
 def erpplan_write_template(location: Location, tables: Tables, notes: DataFrame) -> None:
     """Create a source for a user to fill in, replacing nothing. `notes` has the columns table, column and note."""
