@@ -1,0 +1,1 @@
+"""Finds which of a source's tables are ours, and drafts the mapping that says so."""
