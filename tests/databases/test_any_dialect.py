@@ -11,7 +11,7 @@ import pytest
 import sqlalchemy as sa
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from sqlalchemy.dialects import mssql, oracle
+from sqlalchemy.dialects import mssql, oracle, sqlite
 
 from erpplan import AccessError, InputError, Location, hookimpl
 from erpplan.databases import Database
@@ -131,6 +131,13 @@ def test_a_misspelt_file_is_not_created(tmp_path):
     with pytest.raises(AccessError, match="no such file"):
         read_source(installed(), Location(f"duckdb:///{tmp_path}/typo.duckdb"), SourceMapping())
     assert list(tmp_path.iterdir()) == []
+
+
+def test_a_dialect_that_we_never_heard_of_is_read(sqlite_url, monkeypatch):
+    execute(sqlite_url, "create table items as select 'A' as item")
+    monkeypatch.setitem(sa.dialects.registry.impls, "pebble", lambda: sqlite.dialect)
+    read = read_source(installed(), Location(sqlite_url.replace("sqlite", "pebble", 1)), SourceMapping())
+    assert read["items"]["item"].tolist() == ["A"]
 
 
 def test_another_adapter_goes_first_and_unknown_schemes_are_left():
