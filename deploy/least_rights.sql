@@ -15,8 +15,9 @@ GRANT SELECT ON erpplan_version TO erpplan;
 GRANT SELECT, INSERT ON erpplan_runs TO erpplan;
 GRANT SELECT, INSERT, UPDATE, DELETE ON erpplan_orders TO erpplan;
 GRANT SELECT, INSERT, DELETE ON erpplan_order_lines, erpplan_schedule, erpplan_exceptions TO erpplan;
--- A role that was made for schema 0001 needs only these two grants, after `erpplan orders prepare`.
+-- A role that was made for schema 0001 needs only these grants, after `erpplan orders prepare`.
 GRANT SELECT, INSERT ON erpplan_decisions TO erpplan;
-GRANT SELECT, INSERT, DELETE ON erpplan_holds, erpplan_notes TO erpplan;
+GRANT SELECT, INSERT, DELETE ON erpplan_holds, erpplan_notes, erpplan_internal_order_lines TO erpplan;
+GRANT SELECT, INSERT, UPDATE, DELETE ON erpplan_internal_orders TO erpplan;
 
 COMMIT;

@@ -486,6 +486,20 @@ CREATE TABLE modeldb_plan_lines (
     FOREIGN KEY(run_id) REFERENCES modeldb_plans (run_id)
 );
 
+CREATE TABLE modeldb_plan_make_orders (
+    run_id TEXT NOT NULL,
+    row_number INTEGER NOT NULL,
+    order_id TEXT NOT NULL,
+    item TEXT NOT NULL,
+    quantity DOUBLE NOT NULL,
+    start_date DATE NOT NULL,
+    due_date DATE NOT NULL,
+    site TEXT,
+    reason TEXT,
+    PRIMARY KEY (run_id, row_number),
+    FOREIGN KEY(run_id) REFERENCES modeldb_plans (run_id)
+);
+
 CREATE TABLE modeldb_plan_schedule (
     run_id TEXT NOT NULL,
     row_number INTEGER NOT NULL,
@@ -493,6 +507,21 @@ CREATE TABLE modeldb_plan_schedule (
     machine TEXT NOT NULL,
     start DATETIME NOT NULL,
     "end" DATETIME NOT NULL,
+    PRIMARY KEY (run_id, row_number),
+    FOREIGN KEY(run_id) REFERENCES modeldb_plans (run_id)
+);
+
+CREATE TABLE modeldb_plan_transfer_orders (
+    run_id TEXT NOT NULL,
+    row_number INTEGER NOT NULL,
+    order_id TEXT NOT NULL,
+    item TEXT NOT NULL,
+    from_site TEXT NOT NULL,
+    to_site TEXT NOT NULL,
+    quantity DOUBLE NOT NULL,
+    ship_date DATE NOT NULL,
+    arrival_date DATE NOT NULL,
+    reason TEXT,
     PRIMARY KEY (run_id, row_number),
     FOREIGN KEY(run_id) REFERENCES modeldb_plans (run_id)
 );
@@ -675,7 +704,11 @@ CREATE TRIGGER modeldb_plan_exceptions_fixed BEFORE UPDATE ON modeldb_plan_excep
 
 CREATE TRIGGER modeldb_plan_lines_fixed BEFORE UPDATE ON modeldb_plan_lines BEGIN SELECT RAISE(ABORT, 'what a model database holds is never changed; sync a new snapshot'); END;
 
+CREATE TRIGGER modeldb_plan_make_orders_fixed BEFORE UPDATE ON modeldb_plan_make_orders BEGIN SELECT RAISE(ABORT, 'what a model database holds is never changed; sync a new snapshot'); END;
+
 CREATE TRIGGER modeldb_plan_schedule_fixed BEFORE UPDATE ON modeldb_plan_schedule BEGIN SELECT RAISE(ABORT, 'what a model database holds is never changed; sync a new snapshot'); END;
+
+CREATE TRIGGER modeldb_plan_transfer_orders_fixed BEFORE UPDATE ON modeldb_plan_transfer_orders BEGIN SELECT RAISE(ABORT, 'what a model database holds is never changed; sync a new snapshot'); END;
 
 CREATE TRIGGER modeldb_plans_fixed BEFORE UPDATE ON modeldb_plans BEGIN SELECT RAISE(ABORT, 'what a model database holds is never changed; sync a new snapshot'); END;
 

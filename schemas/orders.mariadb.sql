@@ -38,6 +38,36 @@ CREATE TABLE erpplan_holds (
     PRIMARY KEY (hold_id)
 )ENGINE=InnoDB CHARSET=utf8mb4 COLLATE utf8mb4_bin;
 
+CREATE TABLE erpplan_internal_order_lines (
+    order_id VARCHAR(191) NOT NULL,
+    line INTEGER NOT NULL,
+    item TEXT NOT NULL,
+    quantity DOUBLE NOT NULL,
+    unit TEXT,
+    reason LONGTEXT,
+    PRIMARY KEY (order_id, line)
+)ENGINE=InnoDB CHARSET=utf8mb4 COLLATE utf8mb4_bin;
+
+CREATE TABLE erpplan_internal_orders (
+    order_id VARCHAR(191) NOT NULL,
+    run_id VARCHAR(191) NOT NULL,
+    status VARCHAR(191) NOT NULL,
+    kind TEXT NOT NULL,
+    problem TEXT NOT NULL,
+    site TEXT NOT NULL,
+    from_site TEXT,
+    order_date DATE NOT NULL,
+    delivery_date DATE NOT NULL,
+    changed_at DATETIME(6) NOT NULL,
+    sent_at DATETIME(6),
+    seen_at DATETIME(6),
+    erp_reference TEXT,
+    PRIMARY KEY (order_id),
+    CONSTRAINT erpplan_internal_orders_known_status CHECK (status in ('proposed', 'superseded', 'approved', 'released', 'cancelled'))
+)ENGINE=InnoDB CHARSET=utf8mb4 COLLATE utf8mb4_bin;
+
+CREATE INDEX erpplan_internal_orders_by_status ON erpplan_internal_orders (status, delivery_date);
+
 CREATE TABLE erpplan_notes (
     note_id VARCHAR(191) NOT NULL,
     kind TEXT NOT NULL,

@@ -38,6 +38,36 @@ CREATE TABLE erpplan_holds (
     PRIMARY KEY (hold_id)
 );
 
+CREATE TABLE erpplan_internal_order_lines (
+    order_id TEXT NOT NULL,
+    line INTEGER NOT NULL,
+    item TEXT NOT NULL,
+    quantity DOUBLE NOT NULL,
+    unit TEXT,
+    reason TEXT,
+    PRIMARY KEY (order_id, line)
+);
+
+CREATE TABLE erpplan_internal_orders (
+    order_id TEXT NOT NULL,
+    run_id TEXT NOT NULL,
+    status TEXT NOT NULL,
+    kind TEXT NOT NULL,
+    problem TEXT NOT NULL,
+    site TEXT NOT NULL,
+    from_site TEXT,
+    order_date DATE NOT NULL,
+    delivery_date DATE NOT NULL,
+    changed_at DATETIME NOT NULL,
+    sent_at DATETIME,
+    seen_at DATETIME,
+    erp_reference TEXT,
+    PRIMARY KEY (order_id),
+    CONSTRAINT erpplan_internal_orders_known_status CHECK (status in ('proposed', 'superseded', 'approved', 'released', 'cancelled'))
+);
+
+CREATE INDEX erpplan_internal_orders_by_status ON erpplan_internal_orders (status, delivery_date);
+
 CREATE TABLE erpplan_notes (
     note_id TEXT NOT NULL,
     kind TEXT NOT NULL,

@@ -118,8 +118,9 @@ def write_plan(path: Path, result: Result) -> None:
     book.add("exceptions", result.exceptions, {})
     if not result.schedule.empty:
         book.add("schedule", result.schedule, {"start": "timestamp", "end": "timestamp"})
-    if not result.make_orders.empty:
-        book.add("make_orders", result.make_orders, {})
+    for name, orders in (("make_orders", result.make_orders), ("transfer_orders", result.transfer_orders)):
+        if not orders.empty:
+            book.add(name, orders, {})
     facts = {**result.summary(), "as_of": result.as_of}
     if len(result.forecast) > _MOST_ROWS:  # the orders matter more than this sheet
         facts["warnings"] = [*result.warnings, "the forecast has more rows than a sheet holds; --out writes it as CSV"]

@@ -11,7 +11,16 @@ from erpplan import Result
 from erpplan.databases import Database
 from erpplan.orders import ErpLink, Run
 from erpplan_modeldb.address import ModelUrl
-from erpplan_modeldb.schema import MIGRATIONS, PLAN_EXCEPTIONS, PLAN_LINES, PLAN_SCHEDULE, PLANS, SNAPSHOTS
+from erpplan_modeldb.schema import (
+    MIGRATIONS,
+    PLAN_EXCEPTIONS,
+    PLAN_LINES,
+    PLAN_MAKE_ORDERS,
+    PLAN_SCHEDULE,
+    PLAN_TRANSFERS,
+    PLANS,
+    SNAPSHOTS,
+)
 from erpplan_modeldb.store import connect
 
 
@@ -28,6 +37,8 @@ LAST_READ: ContextVar[SnapshotId | None] = ContextVar("last_read", default=None)
 
 class PlanArchive(ErpLink):
     """The order book holds only the current proposals. This keeps every plan whole."""
+
+    sent_kinds = ()
 
     def __init__(self, address: ModelUrl) -> None:
         self._address = address
@@ -61,6 +72,7 @@ def _add_plan(database: Database, snapshot: int, result: Result, run: Run) -> No
     )
     database.connection.execute(heading)
     parts = {PLAN_LINES: result.lines, PLAN_SCHEDULE: result.schedule, PLAN_EXCEPTIONS: result.exceptions}
+    parts |= {PLAN_TRANSFERS: result.transfer_orders, PLAN_MAKE_ORDERS: result.make_orders}
     for table, rows in parts.items():
         numbered = rows.assign(run_id=run.run_id, row_number=range(1, len(rows) + 1))
         database.insert_frame(table, numbered[table.c.keys()])

@@ -106,6 +106,26 @@ PLAN_LINES = sa.Table(
     *_columns(_MOMENT, "order_date", "delivery_date"),
     *_columns(_TEXT, "unit", "currency", "requisition", "fund", "site", "reason", nullable=True),
 )
+PLAN_TRANSFERS = sa.Table(
+    "modeldb_plan_transfer_orders",
+    METADATA,
+    _part_of(PLANS.c.run_id),
+    _row_number(),
+    *_columns(_TEXT, "order_id", "item", "from_site", "to_site"),
+    *_columns(_NUMBER, "quantity"),
+    *_columns(_DATE, "ship_date", "arrival_date"),
+    *_columns(_TEXT, "reason", nullable=True),
+)
+PLAN_MAKE_ORDERS = sa.Table(
+    "modeldb_plan_make_orders",
+    METADATA,
+    _part_of(PLANS.c.run_id),
+    _row_number(),
+    *_columns(_TEXT, "order_id", "item"),
+    *_columns(_NUMBER, "quantity"),
+    *_columns(_DATE, "start_date", "due_date"),
+    *_columns(_TEXT, "site", "reason", nullable=True),
+)
 PLAN_SCHEDULE = sa.Table(
     "modeldb_plan_schedule",
     METADATA,

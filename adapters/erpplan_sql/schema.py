@@ -21,6 +21,7 @@ TABLE_OPTIONS: dict[str, Any] = {
 _ID, _TEXT, _NUMBER = sql_type("text", indexed=True), sql_type("text"), sql_type("number")
 _DATE, _MOMENT = sql_type("date"), sql_type("timestamp")
 _LONG_TEXT = sa.Text().with_variant(mysql.LONGTEXT(), "mysql", "mariadb")
+_KNOWN_STATUS = "status in ('proposed', 'superseded', 'approved', 'released', 'cancelled')"
 
 
 def _required(kind: sa.types.TypeEngine[Any], *names: str) -> list[sa.Column[Any]]:
@@ -59,9 +60,7 @@ ORDERS = sa.Table(
     *_optional(_MOMENT, "sent_at"),
     *_optional(_TEXT, "erp_reference"),
     *_optional(_MOMENT, "seen_at"),
-    sa.CheckConstraint(
-        "status in ('proposed', 'superseded', 'approved', 'released', 'cancelled')", name="erpplan_orders_known_status"
-    ),
+    sa.CheckConstraint(_KNOWN_STATUS, name="erpplan_orders_known_status"),
     sa.Index("erpplan_orders_by_status", "status", "delivery_date"),
     **TABLE_OPTIONS,
 )
@@ -77,6 +76,33 @@ LINES = sa.Table(
     *_required(_MOMENT, "arrival"),
     *_optional(_TEXT, "offer", "requisition", "operation"),
     *_optional(_NUMBER, "spend", "rebate_volume"),
+    *_optional(_LONG_TEXT, "reason"),
+    **TABLE_OPTIONS,
+)
+INTERNAL_ORDERS = sa.Table(
+    "erpplan_internal_orders",
+    METADATA,
+    sa.Column("order_id", _ID, primary_key=True),
+    *_required(_ID, "run_id", "status"),
+    *_required(_TEXT, "kind", "problem", "site"),
+    *_optional(_TEXT, "from_site"),
+    *_required(_DATE, "order_date", "delivery_date"),
+    *_required(_MOMENT, "changed_at"),
+    *_optional(_MOMENT, "sent_at", "seen_at"),
+    *_optional(_TEXT, "erp_reference"),
+    sa.CheckConstraint(_KNOWN_STATUS, name="erpplan_internal_orders_known_status"),
+    sa.Index("erpplan_internal_orders_by_status", "status", "delivery_date"),
+    **TABLE_OPTIONS,
+)
+"""Transfers and make orders. They stand apart, since programs take every row of `ORDERS` for a purchase."""
+INTERNAL_LINES = sa.Table(
+    "erpplan_internal_order_lines",
+    METADATA,
+    sa.Column("order_id", _ID, primary_key=True),
+    sa.Column("line", sa.Integer(), primary_key=True, autoincrement=False),
+    *_required(_TEXT, "item"),
+    *_required(_NUMBER, "quantity"),
+    *_optional(_TEXT, "unit"),
     *_optional(_LONG_TEXT, "reason"),
     **TABLE_OPTIONS,
 )

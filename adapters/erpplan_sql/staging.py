@@ -9,14 +9,22 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 
 from erpplan import Fault, InputError
 from erpplan.databases import Database
-from erpplan.orders import LINE_COLUMNS, ErpLink, OrderBook
+from erpplan.orders import INTERNAL_LINE_COLUMNS, LINE_COLUMNS, ErpLink, OrderBook
 from erpplan.tables import SourceMapping
 from erpplan_sql.catalog import find_table
-from erpplan_sql.storage import SqlStorage
+from erpplan_sql.storage import SqlStorage, numbered
 
 _OFFERED = {
     "orders": ("order_id", "supplier", "order_date", "delivery_date", "site", "fund", "currency", "total"),
     "lines": (*LINE_COLUMNS, "line"),
+    "transfers": (*INTERNAL_LINE_COLUMNS, "line", "from_site", "to_site", "ship_date", "arrival_date"),
+    "make_orders": (*INTERNAL_LINE_COLUMNS, "site", "start_date", "due_date"),
+}
+_KINDS = {"orders": "purchase", "lines": "purchase", "transfers": "transfer", "make_orders": "make"}
+_ALIASES = {
+    "to_site": "site",
+    **dict.fromkeys(("ship_date", "start_date"), "order_date"),
+    **dict.fromkeys(("arrival_date", "due_date"), "delivery_date"),
 }
 _EXACT = ("quantity", "stock_quantity", "unit_price")
 
@@ -35,7 +43,9 @@ class _StagingTables(BaseModel):
     model_config = ConfigDict(extra="forbid")
 
     orders: _StagingTable | None = None
-    lines: _StagingTable
+    lines: _StagingTable | None = None
+    transfers: _StagingTable | None = None
+    make_orders: _StagingTable | None = None
 
 
 def order_book(database: Database, mapping: SourceMapping) -> OrderBook:
@@ -46,6 +56,8 @@ def order_book(database: Database, mapping: SourceMapping) -> OrderBook:
     except ValidationError as error:
         details = ((".".join(map(str, detail["loc"])), detail["msg"]) for detail in error.errors())
         raise InputError(Fault(f"the mapping's write.{place}: {message}") for place, message in details) from None
+    if rules.orders and not rules.lines:
+        raise InputError("the mapping's write.lines: Field required beside write.orders")
     return OrderBook(SqlStorage(database), _StagingLink(database, {part: rule for part, rule in rules if rule}))
 
 
@@ -54,6 +66,9 @@ class _StagingLink(ErpLink):
     database: Database
     rules: dict[str, _StagingTable]
 
+    def __post_init__(self) -> None:
+        self.sent_kinds = {_KINDS[part] for part in self.rules}
+
     def follow(self, book: OrderBook) -> None:
         with self.database.reading():
             self._tables()
@@ -61,12 +76,12 @@ class _StagingLink(ErpLink):
     def hand_over(self, book: OrderBook) -> None:
         """The rows and the note that they were sent are one transaction, so the ERP may empty its tables at will."""
         with book.storage.writing():
-            orders = book.unsent()
+            orders = book.unsent(kinds=self.sent_kinds)
             ids = orders["order_id"].tolist()
-            lines = book.lines(ids=ids)
-            frames = {"orders": orders, "lines": lines.assign(line=lines.groupby("order_id").cumcount() + 1)}
+            lines = numbered(book.lines(ids=ids, kinds=self.sent_kinds))
             for part, table in self._tables().items() if ids else ():
-                self._insert(table, self.rules[part], frames[part])
+                frame = orders if part == "orders" else lines
+                self._insert(table, self.rules[part], frame[frame["kind"] == _KINDS[part]])
             book.mark_sent(dict.fromkeys(ids, ""))
 
     def _insert(self, table: sa.Table, rule: _StagingTable, frame: pd.DataFrame) -> None:
@@ -76,7 +91,7 @@ class _StagingLink(ErpLink):
         for name in _EXACT:
             if name in rule.columns:
                 _require_room(table.c[rule.columns[name]], frame[name])
-        rows = pd.DataFrame({theirs: frame[ours] for ours, theirs in rule.columns.items()})
+        rows = pd.DataFrame({theirs: frame[_ALIASES.get(ours, ours)] for ours, theirs in rule.columns.items()})
         constants = {name: str(value) if isinstance(value, date) else value for name, value in rule.constants.items()}
         self.database.insert_frame(table, rows.assign(**constants))
 

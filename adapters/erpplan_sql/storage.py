@@ -1,9 +1,9 @@
 """The order book in SQL tables."""
 
 import json
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager
-from dataclasses import fields
+from dataclasses import dataclass, fields
 from datetime import UTC
 from itertools import product
 from typing import Any
@@ -18,20 +18,35 @@ from erpplan import AccessError, InputError
 from erpplan.databases import Database
 from erpplan.orders import (
     EXCEPTION_COLUMNS,
+    INTERNAL_LINE_COLUMNS,
+    INTERNAL_ORDER_COLUMNS,
     LINE_COLUMNS,
     ORDER_COLUMNS,
     RECORD_COLUMNS,
     SCHEDULE_COLUMNS,
+    InternalOrderStorage,
     OrderStorage,
     Run,
     Selection,
 )
-from erpplan_sql.schema import EXCEPTIONS, LINES, METADATA, MIGRATIONS, ORDERS, RECORDS, RUNS, SCHEDULE
+from erpplan_sql.schema import (
+    EXCEPTIONS,
+    INTERNAL_LINES,
+    INTERNAL_ORDERS,
+    LINES,
+    METADATA,
+    MIGRATIONS,
+    ORDERS,
+    RECORDS,
+    RUNS,
+    SCHEDULE,
+)
 
 _IDS_AT_ONCE = 5_000
 _NO_PRIVILEGE = "42501"
 _WITHOUT_RECORDS = "0001"
 """A book of this version is read as it is, and upgraded by the first write."""
+_ADDED = (*RECORDS.values(), INTERNAL_ORDERS, INTERNAL_LINES)
 _JSON, _MOMENTS = ("row_counts", "summary"), ("started_at", "finished_at")
 
 
@@ -44,6 +59,14 @@ class SqlStorage(OrderStorage):
     @property
     def _created(self) -> bool:
         return self._held or self._version is not None
+
+    @property
+    def _is_current(self) -> bool:
+        return self._held or self._version != _WITHOUT_RECORDS
+
+    @property
+    def internal_orders(self) -> InternalOrderStorage:
+        return _InternalTables(self._database, self._internal_frame)
 
     def require_reachable(self) -> None:
         with self._database.reading():
@@ -70,6 +93,7 @@ class SqlStorage(OrderStorage):
                 return
             self._upgrade()
             self._database.hold(ORDERS)
+            self._database.hold(INTERNAL_ORDERS)
             self._held = True
             try:
                 yield
@@ -132,8 +156,8 @@ class SqlStorage(OrderStorage):
             self._database.insert_frame(table, frame.assign(problem=problem)[table.c.keys()])
 
     def records(self, kind: str, having: Mapping[str, Collection[str]]) -> pd.DataFrame:
-        table, is_there = RECORDS[kind], self._held or self._version != _WITHOUT_RECORDS
-        queries = [sa.select(table).where(*conditions) for conditions in _conditions(table, having) if is_there]
+        table = RECORDS[kind]
+        queries = [sa.select(table).where(*conditions) for conditions in _conditions(table, having) if self._is_current]
         return self._frame(queries, RECORD_COLUMNS[kind])
 
     def put_records(self, kind: str, records: pd.DataFrame) -> None:
@@ -166,7 +190,7 @@ class SqlStorage(OrderStorage):
             raise AccessError(
                 f"the order book in {self._database.location} has schema version {version} and could not be upgraded: "
                 f"{str(error.orig).splitlines()[0]}. Its orders are as they were. Run `erpplan orders prepare` once as "
-                f"a user who may create tables, and grant this one the use of {', '.join(map(str, RECORDS.values()))}"
+                f"a user who may create tables, and grant this one the use of {', '.join(map(str, _ADDED))}"
             ) from None
 
     def _stored_version(self) -> str | None:
@@ -187,8 +211,10 @@ class SqlStorage(OrderStorage):
         return sa.cast(column, sa.Double) if slow else column
 
     def _add_lines(self, lines: pd.DataFrame) -> None:
-        numbered = lines.assign(line=lines.groupby("order_id").cumcount() + 1, arrival=lines["delivery_date"])
-        self._database.insert_frame(LINES, numbered[LINES.c.keys()])
+        self._database.insert_frame(LINES, numbered(lines).assign(arrival=lines["delivery_date"])[LINES.c.keys()])
+
+    def _internal_frame(self, queries: list[sa.Select[Any]], types: Mapping[str, str]) -> pd.DataFrame:
+        return self._frame(queries if self._is_current else [], types)
 
     def _outlook(self, table: sa.Table, problem: str, types: Mapping[str, str]) -> pd.DataFrame:
         columns = [table.c[name] for name in types]
@@ -200,6 +226,41 @@ class SqlStorage(OrderStorage):
         return pd.DataFrame({name: _typed(parts[name], kind) for name, kind in types.items()}, copy=False)
 
 
+@dataclass
+class _InternalTables(InternalOrderStorage):
+    database: Database
+    frame: Callable[[list[sa.Select[Any]], Mapping[str, str]], pd.DataFrame]
+
+    def orders(self, selection: Selection) -> pd.DataFrame:
+        query = sa.select(INTERNAL_ORDERS).order_by(INTERNAL_ORDERS.c.order_id)
+        return self.frame(_narrowed(query, selection, INTERNAL_ORDERS), INTERNAL_ORDER_COLUMNS)
+
+    def lines(self, selection: Selection) -> pd.DataFrame:
+        line = INTERNAL_LINES.c
+        query = sa.select(INTERNAL_LINES).join(INTERNAL_ORDERS, INTERNAL_ORDERS.c.order_id == line.order_id)
+        query = query.order_by(line.order_id, line.line)
+        return self.frame(_narrowed(query, selection, INTERNAL_ORDERS), INTERNAL_LINE_COLUMNS)
+
+    def add_orders(self, orders: pd.DataFrame, lines: pd.DataFrame) -> None:
+        self.database.insert_frame(INTERNAL_ORDERS, orders)
+        self.database.insert_frame(INTERNAL_LINES, numbered(lines))
+
+    def update_orders(self, orders: pd.DataFrame) -> None:
+        self.database.update_frame(INTERNAL_ORDERS, "order_id", orders)
+
+    def replace_lines(self, lines: pd.DataFrame) -> None:
+        self.database.delete_where(INTERNAL_LINES.c.order_id, lines["order_id"].unique().tolist())
+        self.database.insert_frame(INTERNAL_LINES, numbered(lines))
+
+    def remove_orders(self, ids: Collection[str]) -> None:
+        for table in (INTERNAL_LINES, INTERNAL_ORDERS):
+            self.database.delete_where(table.c.order_id, ids)
+
+
+def numbered(lines: pd.DataFrame) -> pd.DataFrame:
+    return lines.assign(line=lines.groupby("order_id").cumcount() + 1)
+
+
 def _typed(parts: list[NDArray[np.object_]], kind: str) -> ExtensionArray | NDArray[np.float64]:
     """Column by column, since a frame's `astype` and `fillna` take most of a decision's time."""
     cells = np.concatenate([np.empty(0, object), *parts])
@@ -208,8 +269,8 @@ def _typed(parts: list[NDArray[np.object_]], kind: str) -> ExtensionArray | NDAr
     return cells.astype(np.float64) if kind == "float64" else pd.DatetimeIndex(cells).as_unit("us").array
 
 
-def _narrowed(query: sa.Select[Any], selection: Selection) -> list[sa.Select[Any]]:
-    order = ORDERS.c
+def _narrowed(query: sa.Select[Any], selection: Selection, table: sa.Table = ORDERS) -> list[sa.Select[Any]]:
+    order = table.c
     if selection.statuses is not None:
         query = query.where(order.status.in_(list(selection.statuses)))
     if selection.problem is not None:

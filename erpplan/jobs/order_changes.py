@@ -6,6 +6,7 @@ from datetime import date
 from erpplan.core.wording import money_text
 from erpplan.orders import OrderBook, decisions
 from erpplan.orders.editing import Edit
+from erpplan.tables.plan_rows import PURCHASE
 
 
 def change_order(
@@ -30,14 +31,16 @@ def consequences(change: Edit, *, dry_run: bool) -> Iterator[str]:
         now, before = money_text(new, change.currency), money_text(old, change.currency)
         return now if now == before else f"{now}, from {before}"
 
-    yield f"total {moved(change.total, change.old_total)}"
+    is_bought = change.lines["kind"].iloc[0] == PURCHASE
+    if is_bought:
+        yield f"total {moved(change.total, change.old_total)}"
     if (change.cost, change.old_cost) != (change.total, change.old_total):
         yield f"with order and line costs {moved(change.cost, change.old_cost)}"
     yield from change.effects
     yield from (f"{'breaks a term' if dry_run else 'overruled'}: {text}" for text in change.broken)
     for item, (before, after, last) in change.stock.items():
         if (day := change.runs_out.get(item)) and before is None:
-            yield f"{item} runs out on {day}, unless more is bought"
+            yield f"{item} runs out on {day}, unless more is {'bought' if is_bought else 'planned'}"
         elif before != after:
             lasts = f"runs out on {after}" if after else f"lasts through {last}"
             yield f"{item} {lasts}, where it would have run out on {before}"

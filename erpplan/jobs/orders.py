@@ -10,19 +10,20 @@ from pathlib import Path
 import pandas as pd
 
 from erpplan.core.decimals import decimal_text
-from erpplan.core.errors import Fault, InputError
+from erpplan.core.errors import AccessError, Fault, InputError
 from erpplan.core.location import Location
-from erpplan.core.wording import money_text, price_text
+from erpplan.core.wording import counted, money_text, price_text
 from erpplan.jobs.documents import order_document
 from erpplan.jobs.order_changes import change_order, consequences
 from erpplan.orders import decisions
 from erpplan.orders.book import OrderBook, open_order_book, waiting_orders
-from erpplan.orders.status import APPROVED, CANCELLED, COMES_FROM, LIVE, RELEASED, STATUSES
+from erpplan.orders.ids import is_internal, kind_of
+from erpplan.orders.status import APPROVED, CANCELLED, COMES_FROM, LIVE, PROPOSED, RELEASED, STATUSES
 from erpplan.reporting.terminal import aligned_lines, printable
 from erpplan.tables import SourceMapping
 from erpplan.tables.csv_text import csv_text
 from erpplan.tables.files.folder import replace_file
-from erpplan.tables.plan_rows import SHOWN_LINE_COLUMNS
+from erpplan.tables.plan_rows import KIND_COLUMNS, MAKE, ORDER_KINDS, PURCHASE, SHOWN_LINE_COLUMNS, TRANSFER
 
 RECENT_RUNS = 20  # a site with no orders is known only from its runs, and the last few may not have chosen it
 _OUTCOMES = {"approve": APPROVED, "cancel": CANCELLED, "release": RELEASED}
@@ -42,6 +43,8 @@ _LINE_VIEW = [
 ]
 _HOLD_VIEW = ["hold_id", "supplier", "item", "site", "until", "held_by", "lifted_by", "order_id", "reason"]
 _DECISION_VIEW = ["decided_at", "order_id", "action", "decided_by", "detail"]
+_PRICED = ("unit_price", "amount", "total")
+_SOURCES = {PURCHASE: "bought from {}", TRANSFER: "shipped from {}", MAKE: "made"}
 _IN_ERP = "; the ERP has it, so cancel it there too"
 
 
@@ -50,18 +53,27 @@ class Filters:
     supplier: str | None = None
     site: str | None = None
     placed_by: str | None = None
+    kinds: tuple[str, ...] = ()
+    """Among `ORDER_KINDS`, or `all`. With none, only purchases are taken, as scripts that know no others expect."""
+    from_site: str | None = None
+
+    def chosen_kinds(self, ids: list[str]) -> tuple[str, ...] | None:
+        """For `OrderBook.orders`. To name an order, or a shipping site, is to ask for its kind."""
+        if "all" in self.kinds or (not self.kinds and any(map(is_internal, ids))):
+            return ORDER_KINDS
+        return self.kinds or (None if self.from_site is None else (TRANSFER,))
 
     def check(self, book: OrderBook) -> None:
         """A mistyped site would pass for one that has nothing to approve."""
-        if self.site is None:
-            return
-        planned = (each["site"] for run in book.runs(RECENT_RUNS) for each in run.summary.get("sites", ()))
-        if self.site not in (known := sorted({*book.orders()["site"].unique(), *planned})):
-            close = "".join(f"; did you mean {name!r}?" for name in get_close_matches(self.site, known, n=1))
-            raise InputError(f"no order or recent run has the site {self.site!r}{close}")
+        for site in (site for site in (self.site, self.from_site) if site is not None):
+            planned = (each["site"] for run in book.runs(RECENT_RUNS) for each in run.summary.get("sites", ()))
+            stored = book.orders(kinds=self.chosen_kinds([]))["site"].unique()
+            if site not in (known := sorted({*stored, *planned})):
+                close = "".join(f"; did you mean {name!r}?" for name in get_close_matches(site, known, n=1))
+                raise InputError(f"no order or recent run has the site {site!r}{close}")
 
     def apply(self, orders: pd.DataFrame) -> pd.DataFrame:
-        for name, wanted in (("supplier", self.supplier), ("site", self.site)):
+        for name, wanted in (("supplier", self.supplier), ("site", self.site), ("from_site", self.from_site)):
             if wanted is not None:
                 orders = orders[orders[name] == wanted]
         if self.placed_by is None:
@@ -74,32 +86,54 @@ def listing(target: str, ids: list[str], statuses: list[str], filters: Filters, 
         raise InputError(f"unknown status {unknown[0]!r}; choose among {', '.join(STATUSES)} and all")
     wanted = None if "all" in statuses else statuses or (None if ids else LIVE)
     with _written_book(target) as book, book.storage.reading():
-        if ids and (absent := sorted(set(ids) - set(book.orders(ids=ids)["order_id"]))):
-            raise InputError(Fault(f"there is no order {order!r}") for order in absent)
+        _require_known(book, ids)
         filters.check(book)
-        shown = filters.apply(book.orders(wanted, ids or None)).sort_values(["order_date", "supplier", "order_id"])
-        view = _ORDER_VIEW
+        kinds, view = filters.chosen_kinds(ids), _ORDER_VIEW
+        shown = filters.apply(book.orders(wanted, ids or None, kinds=kinds))
+        shown = shown.sort_values(["order_date", "supplier", "order_id"])
         if lines or ids:
-            own = book.lines(ids=shown["order_id"].tolist())[list(SHOWN_LINE_COLUMNS)]
+            own = book.lines(ids=shown["order_id"].tolist(), kinds=kinds)
+            own = own[[*SHOWN_LINE_COLUMNS, *(KIND_COLUMNS if kinds else ())]]
             shown, view = shown[["order_id", "status"]].merge(own, on="order_id"), _LINE_VIEW
     if csv:
         return csv_text(shown, timestamps=("changed_at", "sent_at", "seen_at"))
+    if kinds:
+        view = [*view[:2], *KIND_COLUMNS, *view[2:]]
+        shown = shown.assign(**{name: shown[name].where(shown["kind"] == PURCHASE) for name in _PRICED if name in view})
     return _aligned(shown[view]) if len(shown) else "No orders\n"
+
+
+def other_kinds_note(target: str) -> str:
+    """What a command without --kind has passed over; nothing for a user who may not read it."""
+    with suppress(AccessError), open_order_book(target) as book:
+        kinds = book.orders([PROPOSED, APPROVED], kinds=(TRANSFER, MAKE))["kind"].tolist()
+        names = ((TRANSFER, "transfer"), (MAKE, "make order"))
+        if found := [counted(kinds.count(kind), name) for kind, name in names if kind in kinds]:
+            return f"The book also holds {' and '.join(found)}: add --kind transfer, make or all"
+    return ""
+
+
+def _require_known(book: OrderBook, ids: list[str]) -> None:
+    if absent := sorted(set(ids) - set(book.orders(ids=ids, kinds=ORDER_KINDS)["order_id"])):
+        raise InputError(Fault(f"there is no order {order!r}") for order in absent)
 
 
 def decide(target: str, verb: str, ids: list[str], filters: Filters, *, every: bool, user: str = "") -> str:
     if bool(ids) == every:
         raise InputError(f"name the orders to {verb}, or else give --all")
     if ids and filters != Filters():
-        raise InputError("--supplier, --site and --placed-by go with --all")
+        raise InputError("--supplier, --site and --placed-by go with --all, as do --kind and --from-site")
     if verb == "receive":
         return _receive(target, ids, filters, user)
     status = _OUTCOMES[verb]
     with _written_book(target, user=user) as book:
         filters.check(book)
-        ids = ids or filters.apply(book.orders(COMES_FROM[status][:1]))["order_id"].tolist()
+        ids = (
+            ids
+            or filters.apply(book.orders(COMES_FROM[status][:1], kinds=filters.chosen_kinds([])))["order_id"].tolist()
+        )
         changed = set(getattr(book, verb)(ids))
-        orders = book.orders(ids=ids)
+        orders = book.orders(ids=ids, kinds=ORDER_KINDS)
     notes = dict.fromkeys(_in_erp(orders) if status == CANCELLED else (), _IN_ERP)
     said = [f"{order} {'' if order in changed else 'was already '}{status}{notes.get(order, '')}" for order in ids]
     return "\n".join(said) or f"No orders to {verb}"
@@ -113,7 +147,7 @@ def _receive(target: str, ids: list[str], filters: Filters, user: str) -> str:
     with _written_book(target, user=user) as book:
         filters.check(book)
         if not ids:
-            orders = filters.apply(book.orders([RELEASED]))
+            orders = filters.apply(book.orders([RELEASED], kinds=filters.chosen_kinds([])))
             is_due = orders["delivery_date"] < pd.Timestamp(decisions.planning_day(book))
             ids = orders["order_id"][is_due & orders["seen_at"].isna()].tolist()
         changed = set(decisions.receive(book, ids))
@@ -160,9 +194,9 @@ def reject_order(target: str, order: str, items: list[str], until: str | None, r
     last = None if until is None else _date("--until", until)
     with _written_book(target, user=user) as book:
         held = decisions.reject(book, order, items, last, reason)
-        said = [f"{order} cancelled{_IN_ERP if _in_erp(book.orders(ids=[order])) else ''}"]
+        said = [f"{order} cancelled{_IN_ERP if _in_erp(book.orders(ids=[order], kinds=ORDER_KINDS)) else ''}"]
     for item, supplier, day in held[["item", "supplier", "until"]].to_numpy():
-        said.append(f"  {item} is held back from {supplier} until {day:%Y-%m-%d}")
+        said.append(f"  {item} is held back from {supplier or 'production'} until {day:%Y-%m-%d}")
     return "\n".join(map(printable, said))
 
 
@@ -175,7 +209,7 @@ def separate_order(target: str, order: str, user: str = "") -> str:
     with _written_book(target, user=user) as book:
         if not (doubt := decisions.separate(book, order)):
             return f"{order} was already separated"
-        waits = order in set(book.unsent()["order_id"])
+        waits = order in set(book.unsent(kinds=[kind_of(order)])["order_id"])
     return printable(f"{order} is not {doubt}{'; it may now be placed or sent' if waits else ''}")
 
 
@@ -200,16 +234,15 @@ def lift_holds(target: str, ids: list[str], item: str | None, supplier: str | No
             holds = holds if wanted is None else holds[holds[name] == wanted]
         lifted = decisions.lift(book, holds["hold_id"].tolist())
     said = [
-        printable(f"{name} may be bought from {seller} again")
-        for name, seller in lifted[["item", "supplier"]].to_numpy()
+        printable(f"{name} may be {_SOURCES[kind_of(order)].format(source)} again")
+        for name, source, order in lifted[["item", "supplier", "order_id"]].to_numpy()
     ]
     return "\n".join([*said, "Rejected orders stay cancelled; the next run plans anew"]) if said else "No holds to lift"
 
 
 def list_decisions(target: str, ids: list[str], *, csv: bool) -> str:
     with _written_book(target) as book:
-        if absent := sorted(set(ids) - set(book.orders(ids=ids)["order_id"])):
-            raise InputError(Fault(f"there is no order {order!r}") for order in absent)
+        _require_known(book, ids)
         found = decisions.history(book, ids or None)[_DECISION_VIEW]
     if csv:
         return csv_text(found, timestamps=("decided_at",))
@@ -230,9 +263,10 @@ def send_approved(target: str, mapping: SourceMapping) -> str:
         if book.erp is None:
             raise InputError(f"{Location(target)} has no ERP to send to; name staging tables in a mapping's [write]")
         book.erp.follow(book)
-        waiting = set(book.unsent()["order_id"])
+        kinds = book.erp.sent_kinds
+        waiting = set(book.unsent(kinds=kinds)["order_id"])
         book.erp.hand_over(book)
-        sent, doubts = len(waiting - set(book.unsent()["order_id"])), waiting_orders(book)[1]
+        sent, doubts = len(waiting - set(book.unsent(kinds=kinds)["order_id"])), waiting_orders(book, kinds)[1]
     said = [
         f"Sent {sent:,} orders",
         *(printable(f"{order} was not sent: it may be {doubts[order]}") for order in doubts),
@@ -263,6 +297,7 @@ def _texts(name: str, cells: pd.Series) -> list[str]:
     if pd.api.types.is_datetime64_any_dtype(cells):
         return cells.dt.strftime("%Y-%m-%d").tolist()
     if pd.api.types.is_numeric_dtype(cells):
-        return list(map({"quantity": decimal_text, "unit_price": price_text}.get(name, money_text), cells.tolist()))
+        as_text = {"quantity": decimal_text, "unit_price": price_text}.get(name, money_text)
+        return ["" if pd.isna(cell) else as_text(cell) for cell in cells.tolist()]
     # A name must not move the terminal's cursor.
     return [text if text.isprintable() else repr(text) for text in cells.tolist()]

@@ -16,12 +16,13 @@ from erpplan.core.errors import Fault, InputError
 from erpplan.core.location import Location
 from erpplan.core.result import Result
 from erpplan.orders.doubts import open_doubts
+from erpplan.orders.kinds import AllOrders
 from erpplan.orders.records import DECISIONS
 from erpplan.orders.runs import Run, new_run_id, now
 from erpplan.orders.status import APPROVED, CANCELLED, COMES_FROM, PROPOSED, RELEASED, SUPERSEDED
 from erpplan.orders.storage import OrderStorage, Selection
 from erpplan.tables import SourceMapping
-from erpplan.tables.plan_rows import RECORD_COLUMNS, rows
+from erpplan.tables.plan_rows import ORDER_KINDS, PURCHASE, RECORD_COLUMNS, rows
 
 RUN_USER = "erpplan"
 """Who decides what a run does by itself."""
@@ -30,6 +31,9 @@ _ACTIONS = {APPROVED: "approve", RELEASED: "release", CANCELLED: "cancel"}
 
 class ErpLink:
     """Ties an order book to an ERP. The host calls it while it holds the lock, and never in a dry run."""
+
+    sent_kinds: Collection[str] = (PURCHASE,)
+    """Those of `ORDER_KINDS` that `hand_over` sends."""
 
     def follow(self, book: OrderBook) -> None:
         """Before the source is read: note what became of the orders that were sent."""
@@ -48,25 +52,41 @@ class OrderBook:
     user: str = field(default="", kw_only=True)
     """In whose name decisions are recorded; by default the operating system's user."""
 
-    def orders(self, statuses: Collection[str] | None = None, ids: Collection[str] | None = None) -> pd.DataFrame:
-        with self.storage.reading():
-            return self.storage.orders(Selection(statuses, ids))
+    def orders(
+        self,
+        statuses: Collection[str] | None = None,
+        ids: Collection[str] | None = None,
+        *,
+        kinds: Collection[str] | None = None,
+    ) -> pd.DataFrame:
+        """The purchases. With `kinds`, among `ORDER_KINDS`: those orders, with the columns `kind` and `from_site` too.
 
-    def lines(self, statuses: Collection[str] | None = None, ids: Collection[str] | None = None) -> pd.DataFrame:
+        So it is with `lines` and `unsent`. The methods that change orders take the ids of any kind.
+        """
         with self.storage.reading():
-            return self.storage.lines(Selection(statuses, ids))
+            return _rows(self.storage, kinds).orders(Selection(statuses, ids))
+
+    def lines(
+        self,
+        statuses: Collection[str] | None = None,
+        ids: Collection[str] | None = None,
+        *,
+        kinds: Collection[str] | None = None,
+    ) -> pd.DataFrame:
+        with self.storage.reading():
+            return _rows(self.storage, kinds).lines(Selection(statuses, ids))
 
     def runs(self, limit: int | None = None, job: str | None = None) -> list[Run]:
         """Newest first."""
         with self.storage.reading():
             return self.storage.runs(limit, {} if job is None else {"job": job})
 
-    def unsent(self) -> pd.DataFrame:
+    def unsent(self, *, kinds: Collection[str] | None = None) -> pd.DataFrame:
         """The approved orders to hand to the ERP.
 
         Left out are those that the last run planned anew as overdue, and those that it found the ERP may have already.
         """
-        orders, doubts = waiting_orders(self)
+        orders, doubts = waiting_orders(self, kinds)
         return orders[~orders["order_id"].isin(list(doubts))].reset_index(drop=True)
 
     def prepare(self) -> None:
@@ -100,7 +120,7 @@ class OrderBook:
         """The ERP's own data shows these orders: they are released, and no longer count as supply here."""
         if ids:
             with self.storage.writing():
-                orders = self.storage.orders(Selection((PROPOSED, SUPERSEDED, APPROVED, RELEASED), ids))
+                orders = AllOrders(self.storage).orders(Selection((PROPOSED, SUPERSEDED, APPROVED, RELEASED), ids))
                 self._set(
                     orders["order_id"][orders["status"] != RELEASED].tolist(), status=RELEASED, changed_at=stamp()
                 )
@@ -111,30 +131,34 @@ class OrderBook:
     def prune(self, before: date) -> int:
         """Host only. Remove superseded orders due before a past day. An id holds its day, so theirs cannot recur."""
         with self.storage.writing():
-            ids = self.storage.orders(Selection([SUPERSEDED], due_before=before))["order_id"].tolist()
-            self.storage.remove_orders(ids)
+            ids = AllOrders(self.storage).orders(Selection([SUPERSEDED], due_before=before))["order_id"].tolist()
+            AllOrders(self.storage).remove_orders(ids)
         return len(ids)
 
     def _set(self, ids: Collection[str], **values: Any) -> None:
         if ids:
-            self.storage.update_orders(pd.DataFrame({"order_id": list(ids), **values}))
+            AllOrders(self.storage).update_orders(pd.DataFrame({"order_id": list(ids), **values}))
 
     def _move(self, ids: Collection[str], status: str) -> list[str]:
         # Judged once before writing too, so that a mistyped target or id creates nothing.
-        if not _movable(self.orders(ids=ids), ids, status):
+        if not _movable(self.orders(ids=ids, kinds=ORDER_KINDS), ids, status):
             return []
         with self.storage.writing():
-            moving = _movable(self.storage.orders(Selection(ids=ids)), ids, status)
+            moving = _movable(AllOrders(self.storage).orders(Selection(ids=ids)), ids, status)
             self._set(moving, status=status, changed_at=stamp())
             log_decisions(self, moving, _ACTIONS[status])
         return moving
 
 
-def waiting_orders(book: OrderBook) -> tuple[pd.DataFrame, dict[str, str]]:
+def _rows(storage: OrderStorage, kinds: Collection[str] | None) -> OrderStorage | AllOrders:
+    return storage if kinds is None else AllOrders(storage, kinds)
+
+
+def waiting_orders(book: OrderBook, kinds: Collection[str] | None) -> tuple[pd.DataFrame, dict[str, str]]:
     """The approved orders that are neither sent nor overdue, and the doubts that keep some of them from being sent."""
     with book.storage.reading():
         last = book.storage.runs(1, {"status": "done"})
-        orders = book.storage.orders(Selection([APPROVED], due_from=last[0].as_of if last else None))
+        orders = _rows(book.storage, kinds).orders(Selection([APPROVED], due_from=last[0].as_of if last else None))
         orders = orders[orders["sent_at"].isna()]
         return orders, open_doubts(book.storage, orders)
 

@@ -13,13 +13,13 @@ from erpplan.orders.book import OrderBook, log_decisions, stamp, user_of
 from erpplan.orders.doubts import SEPARATE, denial, denials, open_doubts
 from erpplan.orders.editing import Edit, edited
 from erpplan.orders.holds import holds_in_force
+from erpplan.orders.kinds import AllOrders
 from erpplan.orders.projected_stock import note_edit
 from erpplan.orders.records import DECISIONS, HOLDS, read_records, require_records
 from erpplan.orders.runs import new_run_id, now
 from erpplan.orders.status import APPROVED, CANCELLED, COMMITTED, LIVE, PROPOSED, RELEASED
-from erpplan.orders.storage import Selection
 from erpplan.orders.storing import rewrite_orders
-from erpplan.tables.plan_rows import RECORD_COLUMNS, rows
+from erpplan.tables.plan_rows import ORDER_KINDS, RECORD_COLUMNS, rows
 
 HOLD_DAYS = 30
 
@@ -47,7 +47,7 @@ def edit(
     with book.storage.writing():
         header = _headers(book, [order], (PROPOSED, APPROVED), "changed").iloc[0]
         if is_approved := header["status"] == APPROVED:  # a repeat names the lines that it has dropped
-            items = set(book.lines(ids=[order])["item"])
+            items = set(book.lines(ids=[order], kinds=ORDER_KINDS)["item"])
             quantities = {item: quantity for item, quantity in quantities.items() if quantity or item in items}
         change = edited(book.storage, header, quantities, delivery, planning_day(book))
         if is_approved and change.changes:
@@ -67,13 +67,13 @@ def edit(
 def reject(
     book: OrderBook, order: str, items: Collection[str] = (), until: date | None = None, reason: str = ""
 ) -> pd.DataFrame:
-    """Cancel an order, and hold its `items` (by default all) back from its supplier. Returns those holds."""
+    """Cancel an order, and hold its `items` (by default all) back from its source. Returns those holds."""
     require_records(book.storage, "hold items back; cancel the order, and take the offer out of the source")
     if "\0" in reason:
         raise InputError("the reason holds a NUL character")
     with book.storage.writing():
         header = _headers(book, [order], (*LIVE, CANCELLED), "rejected").iloc[0]
-        own, today = list(dict.fromkeys(book.lines(ids=[order])["item"])), planning_day(book)
+        own, today = list(dict.fromkeys(book.lines(ids=[order], kinds=ORDER_KINDS)["item"])), planning_day(book)
         if unknown := [item for item in items if item not in own]:
             raise InputError(Fault(f"order {order} has no line for the item {item!r}") for item in unknown)
         if until is not None and until < today:
@@ -89,7 +89,8 @@ def reject(
                 RECORD_COLUMNS[HOLDS],
                 hold_id=[new_run_id() for _ in new],
                 item=new,
-                **{name: header[name] for name in ("order_id", "site", "supplier")},
+                **{name: header[name] for name in ("order_id", "site")},
+                supplier=header["supplier"] or header["from_site"],
                 until=last,
                 reason=reason,
                 held_by=user_of(book),
@@ -143,7 +144,7 @@ def link(book: OrderBook, order: str, reference: str) -> bool:
             return False
         # An adapter finds the orders that it has sent by the reference that it gave them.
         if orders["sent_at"].isna().item() or not orders["erp_reference"].item():
-            book.storage.update_orders(pd.DataFrame({"order_id": [order], "erp_reference": reference}))
+            AllOrders(book.storage).update_orders(pd.DataFrame({"order_id": [order], "erp_reference": reference}))
         _hand_to_erp(book, orders, "link", reference)
     return True
 
@@ -172,7 +173,7 @@ def history(book: OrderBook, ids: Collection[str] | None = None) -> pd.DataFrame
 
 
 def _headers(book: OrderBook, ids: Collection[str], statuses: Collection[str], verb: str) -> pd.DataFrame:
-    orders = book.storage.orders(Selection(ids=ids))
+    orders = book.orders(ids=ids, kinds=ORDER_KINDS)
     faults = [Fault(f"there is no order {order!r}") for order in sorted(set(ids) - set(orders["order_id"]))]
     for order, status in orders.loc[~orders["status"].isin(statuses), ["order_id", "status"]].to_numpy():
         faults.append(Fault(f"order {order} is {status}, so it cannot be {verb}"))
@@ -187,7 +188,7 @@ def _hand_to_erp(book: OrderBook, orders: pd.DataFrame, action: str, detail: str
     ended = orders[["order_id"]].assign(
         status=RELEASED, changed_at=changed_at, seen_at=orders["seen_at"].fillna(moment)
     )
-    book.storage.update_orders(ended)
+    AllOrders(book.storage).update_orders(ended)
     log_decisions(book, orders["order_id"].tolist(), action, detail)
 
 

@@ -10,12 +10,14 @@ from erpplan.core.location import Location
 from erpplan.orders.book import OrderBook, open_order_book
 from erpplan.orders.follow_up import follow_up
 from erpplan.orders.holds import holds_in_force
-from erpplan.orders.ids import with_order_ids
-from erpplan.orders.site_mismatches import gone_sites, misplaced_orders, orphan_warnings
+from erpplan.orders.ids import is_internal, with_order_ids
+from erpplan.orders.internal import with_internal_ids
+from erpplan.orders.site_mismatches import gone_sites, half_shown_transfers, misplaced_orders, orphan_warnings
 from erpplan.orders.state import BookState
 from erpplan.tables import SourceMapping
 from erpplan.tables.case import Case
 from erpplan.tables.plan_rows import (
+    BOOK_LINE_COLUMNS,
     COMMITTED_COLUMNS,
     FOLLOW_UP_COLUMNS,
     LINE_COLUMNS,
@@ -34,13 +36,17 @@ class EarlierOrders:
     committed: pd.DataFrame = field(default_factory=lambda: empty_rows(COMMITTED_COLUMNS))
     """The lines that the new plan must reckon with: approved, released or kept."""
     proposed: pd.DataFrame = field(default_factory=lambda: empty_rows(LINE_COLUMNS))
+    """The purchases' lines."""
+    proposed_internal: pd.DataFrame = field(default_factory=lambda: empty_rows(BOOK_LINE_COLUMNS))
+    """Those of transfers and make orders."""
     skipped_items: Collection[str] = ()
     """An item that a bad row keeps out of this plan keeps its earlier proposals."""
     schedule: pd.DataFrame = field(default_factory=lambda: empty_rows(SCHEDULE_COLUMNS))
     follow_up: pd.DataFrame = field(default_factory=lambda: empty_rows(FOLLOW_UP_COLUMNS))
     """What is to be done about the committed orders."""
     holds: pd.DataFrame = field(default_factory=lambda: empty_rows(RECORD_COLUMNS["holds"]))
-    """Those in force."""
+    """Those in force on purchases."""
+    internal_holds: pd.DataFrame = field(default_factory=lambda: empty_rows(RECORD_COLUMNS["holds"]))
     taken_ids: Container[str] = ()
     warnings: tuple[str, ...] = ()
     failed_sites: Mapping[str, InputError] = field(default_factory=dict)
@@ -55,6 +61,14 @@ class EarlierOrders:
     def resumable(self) -> pd.DataFrame:
         """The proposed lines from which a solver may start."""
         return self.proposed[~self.proposed["item"].isin(self.skipped_items)]
+
+    def with_internal_ids(
+        self, tables: Mapping[str, pd.DataFrame], sites: Collection[str]
+    ) -> tuple[dict[str, pd.DataFrame], pd.DataFrame]:
+        """A plan's further tables, with its transfers and make orders named, and the exceptions of the held ones."""
+        lines = self.proposed_internal
+        kept = lines[lines["item"].isin(self.skipped_items) & lines["site"].isin(sites)]
+        return with_internal_ids(tables, kept, self.internal_holds, self.taken_ids)
 
     def with_kept_lines(self, lines: pd.DataFrame, case: Case, sites: Collection[str]) -> pd.DataFrame:
         """Each kept line joins the order of its supplier and day, so an order that is as it was gets its id again."""
@@ -97,25 +111,28 @@ def read_earlier_orders(
         state = BookState.read(storage, case, seen_before)
         committed, proposed = state.committed_lines(storage), state.proposed_lines(storage)
         schedule = storage.schedule(case.problem)
-        warnings = state.vanished(storage, committed) + state.dropped()
+        warnings = state.vanished(storage, committed) + state.dropped() + half_shown_transfers(state, committed)
     if state.awaited and not storage.keeps_records:
         warnings += (
             "the target's adapter keeps no notes, so an approved order is recognised only by its id, and not when "
             "the ERP shows it under another or stock rises by it; a possible duplicate is sent all the same",
         )
     proposed, gone = proposed[proposed["site"].isin(sites)], gone_sites(book, state, job)
-    to_do = follow_up(state, committed, gone, is_sent=book.erp is not None, can_ask=storage.keeps_records)
+    proposed, internal = (proposed[(proposed["kind"] == PURCHASE) == wanted] for wanted in (True, False))
+    to_do = follow_up(state, committed, gone, book.erp.sent_kinds if book.erp else (), can_ask=storage.keeps_records)
+    is_internal_hold = state.holds["order_id"].map(is_internal).astype(bool)
     if not (kept := proposed[proposed["item"].isin(skipped)]).empty:
-        kept = kept.assign(kind=PURCHASE, from_site="", is_supply=False, is_charged=True)
-        committed = pd.concat([committed, kept], ignore_index=True)
+        committed = pd.concat([committed, kept.assign(is_supply=False, is_charged=True)], ignore_index=True)
     failed, misplaced = misplaced_orders(state)
     return state, EarlierOrders(
         committed=committed,
-        proposed=proposed,
+        proposed=proposed[list(LINE_COLUMNS)],
+        proposed_internal=internal,
         skipped_items=skipped,
         schedule=schedule[schedule["site"].isin(sites)][list(SCHEDULE_COLUMNS)],
         follow_up=to_do,
-        holds=state.holds,
+        holds=state.holds[~is_internal_hold],
+        internal_holds=state.holds[is_internal_hold],
         taken_ids=state.taken_ids,
         warnings=(*warnings, *misplaced, *orphan_warnings(state, gone)),
         failed_sites=failed,

@@ -11,11 +11,12 @@ import pandas as pd
 from erpplan.core.decimals import decimal_text, without_residue
 from erpplan.core.errors import Fault, InputError
 from erpplan.core.wording import money_text, price_text
+from erpplan.orders.kinds import AllOrders
 from erpplan.orders.projected_stock import RunOut, run_outs
 from erpplan.orders.records import Subject, read_notes
 from erpplan.orders.status import LIVE, PROPOSED
 from erpplan.orders.storage import OrderStorage, Selection
-from erpplan.tables.plan_rows import LINE_COLUMNS
+from erpplan.tables.plan_rows import BOOK_LINE_COLUMNS, MAKE, PURCHASE
 from erpplan.tables.rules import LARGEST_NUMBER
 
 _LONGEST_DAYS = 3660
@@ -96,7 +97,7 @@ class _SupplierDays:
 def edited(
     storage: OrderStorage, header: pd.Series, quantities: Mapping[str, float], delivery: date | None, today: date
 ) -> Edit:
-    order, frame = header["order_id"], storage.lines(Selection(ids=[header["order_id"]]))
+    order, frame = header["order_id"], AllOrders(storage).lines(Selection(ids=[header["order_id"]]))
     old: list[Line] = [{str(name): cell for name, cell in line.items()} for line in frame.to_dict("records")]
     _require_sense(order, [line["item"] for line in old], quantities, delivery, today)
     due = header["delivery_date"].date()
@@ -105,7 +106,7 @@ def edited(
     subjects = {line["item"]: subject._replace(kind="item", name=line["item"]) for line in old}
     notes = read_notes(storage, [subject, *subjects.values()])
     items = {item: notes.get(own, {}) for item, own in subjects.items()}
-    editor = _Editor(notes.get(subject), items, today)
+    editor = _Editor(notes.get(subject) if header["kind"] == PURCHASE else None, items, today)
     if moved:
         editor.changes.append(f"delivery {due} to {moved}")
     changed = (editor.line(line, quantities.get(line["item"], line["quantity"]), moved) for line in old)
@@ -113,7 +114,7 @@ def edited(
     old_total, total = without_residue([sum(line["amount"] for line in lines) for lines in (old, new)])
     if editor.changes:
         editor.order(old, new, moved, 0 if moved else _rest_of_delivery(storage, header))
-    lines = pd.DataFrame(new).astype(dict(LINE_COLUMNS))
+    lines = pd.DataFrame(new).astype(dict(BOOK_LINE_COLUMNS))
     stock, runs_out = run_outs(storage, header, items, frame, lines)
     rate = notes.get(subject, {}).get("rate")
     old_cost, cost = _with_charges(old, old_total, rate), _with_charges(new, total, rate)
@@ -186,6 +187,9 @@ class _Editor:
         if delivery:
             shift = pd.Timestamp(delivery) - line["delivery_date"].normalize()
             new |= {name: line[name] + shift for name in ("delivery_date", "order_date")}
+        if line["kind"] != PURCHASE:
+            self.broken += self._internal_faults(new, delivery)
+            return new
         if not (offers := self._offers(line)):
             self.broken.append(f"the book has no terms to check {item} against: a bid is taken whole, and an offer's "
                                "terms are there only after a run, in a target that keeps them")  # fmt: skip
@@ -210,16 +214,17 @@ class _Editor:
         priced = {"offer": offer.offer, "unit_price": offer.unit_price, "amount": amount, "rebate_volume": volume}
         return new | priced | {"order_date": pd.Timestamp(placed)}
 
+    def _internal_faults(self, line: Line, delivery: date | None) -> Iterator[str]:
+        """A transfer or make order takes as long as it was planned to, and a lot keeps to its item's sizes."""
+        if delivery and line["order_date"].date() < self._today:
+            yield f"{line['item']} cannot come by {delivery}, which is inside its lead time"
+        if line["kind"] == MAKE and (sizes := self._items[line["item"]].get("lot_sizes")):
+            yield from _size_faults(line, sizes[0], {}, sizes[1])
+
     def _judged(self, offer: NotedOffer, line: Line, delivery: date | None) -> tuple[date, list[str]]:
         """The day on which the line is ordered on this offer, and the terms that it breaks."""
-        what, quantity, faults = f"{decimal_text(line['quantity'])} of {line['item']}", line["quantity"], []
-        if quantity < offer.min_qty - _RESIDUE:
-            faults.append(f"{what} is under the minimum of {decimal_text(offer.min_qty)}")
-        for name, most in (("maximum", offer.max_qty), ("blanket order's rest", offer.total_qty)):
-            if most is not None and quantity > most + _RESIDUE:
-                faults.append(f"{what} is over the {name} of {decimal_text(most)}")
-        if abs(quantity / offer.multiple - round(quantity / offer.multiple)) > _RESIDUE:
-            faults.append(f"{what} is not a multiple of {decimal_text(offer.multiple)}")
+        caps = {"maximum": offer.max_qty, "blanket order's rest": offer.total_qty}
+        faults = list(_size_faults(line, offer.min_qty, caps, offer.multiple))
         placed, due = line["order_date"].date(), line["delivery_date"].date()
         if not delivery and offer.offer == line["offer"]:
             return placed, faults
@@ -272,3 +277,14 @@ class _Editor:
     def _costs(self, lines: list[Line]) -> Iterator[float]:
         for line in lines:
             yield line["amount"] + sum(own.line_cost for own in self._offers(line) if own.offer == line["offer"])
+
+
+def _size_faults(line: Line, least: float, caps: Mapping[str, float | None], multiple: float | None) -> Iterator[str]:
+    what, quantity = f"{decimal_text(line['quantity'])} of {line['item']}", line["quantity"]
+    if quantity < least - _RESIDUE:
+        yield f"{what} is under the minimum of {decimal_text(least)}"
+    for name, most in caps.items():
+        if most is not None and quantity > most + _RESIDUE:
+            yield f"{what} is over the {name} of {decimal_text(most)}"
+    if multiple and abs(quantity / multiple - round(quantity / multiple)) > _RESIDUE:
+        yield f"{what} is not a multiple of {decimal_text(multiple)}"

@@ -10,7 +10,7 @@ from erpplan.core.wording import money_text, quantity_text
 from erpplan.orders.sightings import open_rows
 from erpplan.orders.state import BookState
 from erpplan.orders.status import APPROVED
-from erpplan.tables.plan_rows import FOLLOW_UP_COLUMNS, TO_PLACE, empty_rows, rows
+from erpplan.tables.plan_rows import FOLLOW_UP_COLUMNS, MAKE, PURCHASE, TO_PLACE, TRANSFER, empty_rows, rows
 
 Line = dict[str, Any]
 Finding = tuple[str, Line, pd.Timestamp, str]
@@ -19,9 +19,14 @@ _MOST_NAMED = 3
 
 
 def follow_up(
-    state: BookState, committed: pd.DataFrame, gone_sites: Collection[str], *, is_sent: bool, can_ask: bool
+    state: BookState,
+    committed: pd.DataFrame,
+    gone_sites: Collection[str],
+    sent_kinds: Collection[str],
+    *,
+    can_ask: bool,
 ) -> pd.DataFrame:
-    """`gone_sites` are this job's that the source no longer names. With `is_sent`, the run itself places orders.
+    """`gone_sites` are this job's that the source no longer names. The run itself places orders of `sent_kinds`.
 
     With `can_ask`, the book can keep a buyer's answer to a doubt, and waits for it.
     """
@@ -39,8 +44,8 @@ def follow_up(
     found = [
         *orphans,
         *unconfirmed,
-        *_unplaced(state, unplaced, doubted, is_sent),
-        *(() if is_sent else _to_place([line for line in unplaced if line["order_id"] not in doubted])),
+        *_unplaced(state, unplaced, doubted, sent_kinds),
+        *_to_place([line for line in unplaced if line["order_id"] not in doubted and line["kind"] not in sent_kinds]),
         *_alike(state, lines, unsent, can_ask),
         *_shown_twice(state, lines),
         *(_unneeded_for_work(state, committed, lines) if case.problem in ("bids", "production") else ()),
@@ -68,7 +73,16 @@ def _records(lines: pd.DataFrame) -> list[Line]:
     return [{str(name): cell for name, cell in line.items()} for line in lines.to_dict("records")]
 
 
+def _title(line: Line) -> str:
+    """Of a transfer or make order."""
+    if line["kind"] == MAKE:
+        return f"Make order {line['order_id']}"
+    return f"Transfer {line['order_id']} from {line['from_site']} to {line['site']}"
+
+
 def _order(line: Line) -> str:
+    if line["kind"] != PURCHASE:
+        return f"{_title(line)} ({quantity_text(line['stock_quantity'])})"
     size = f"{quantity_text(line['stock_quantity'])} for {money_text(line['amount'], line['currency'])}"
     return f"Order {line['order_id']} to {line['supplier']} ({size})"
 
@@ -82,13 +96,16 @@ def _orphaned(state: BookState, lines: list[Line], gone_sites: Collection[str]) 
     tables = state.case.tables
     items = set(zip(tables["items"]["site"], tables["items"]["item"], strict=True)) if lines else set()
     suppliers = set(tables["suppliers"]["supplier"])
+    sites = {*tables.sites, *state.case.sites, *tables["lanes"]["from_site"]} if lines else set()
     for line in lines:
         site, item = line["site"], line["item"]
         if site in gone_sites:
             gone = f"the site {site}" if site else "the default site"
         elif not {(site, item), ("", item)} & items and item not in tables.skipped:
             gone = f"the item {item}"
-        elif line["supplier"] not in suppliers:
+        elif line["kind"] == TRANSFER and line["from_site"] not in sites:
+            gone = f"the site {line['from_site']}"
+        elif line["kind"] == PURCHASE and line["supplier"] not in suppliers:
             gone = f"the supplier {line['supplier']}"
         else:
             continue
@@ -126,7 +143,9 @@ def _unconfirmed(state: BookState, lines: list[Line], unsent: Collection[str]) -
             yield "unconfirmed_order", line, today, text
 
 
-def _unplaced(state: BookState, lines: list[Line], doubted: Collection[str], is_sent: bool) -> Iterator[Finding]:
+def _unplaced(
+    state: BookState, lines: list[Line], doubted: Collection[str], sent_kinds: Collection[str]
+) -> Iterator[Finding]:
     today = pd.Timestamp(state.case.tables.settings.as_of)
     for line in lines:
         if (late := today - line["order_date"].normalize()).days <= 0:
@@ -136,6 +155,7 @@ def _unplaced(state: BookState, lines: list[Line], doubted: Collection[str], is_
         elif line["order_id"] in doubted:
             remedy = "See its other exception before you place it."
         else:
+            is_sent = line["kind"] in sent_kinds
             remedy = (
                 f"{'This run hands it to the ERP' if is_sent else 'Place it today, and release it'}. The plan counts "
                 f"on it for {line['delivery_date']:%Y-%m-%d}, but it may now come as late as "
@@ -154,8 +174,9 @@ def _to_place(lines: list[Line]) -> Iterator[Finding]:
         first = own[0]
         goods = [f"{quantity_text(line['quantity'])} {line['unit']}".rstrip() + f" x {line['item']}" for line in own]
         more = f" and {len(own) - _MOST_NAMED:,} more" if len(own) > _MOST_NAMED else ""
+        name = first["order_id"] if first["kind"] == PURCHASE else _title(first)
         text = (
-            f"{first['order_id']}: {', '.join(goods[:_MOST_NAMED])}{more}. To be placed by "
+            f"{name}: {', '.join(goods[:_MOST_NAMED])}{more}. To be placed by "
             f"{first['order_date']:%Y-%m-%d}, for delivery on {first['delivery_date']:%Y-%m-%d}."
         )
         sums = {name: sum(line[name] for line in own) for name in ("amount", "spend")}

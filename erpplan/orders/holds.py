@@ -1,16 +1,22 @@
-"""A hold keeps an item from being bought from a supplier, at one site, through a last day."""
+"""A hold keeps an item from being bought from a supplier, at one site, through a last day.
+
+One that a rejected transfer has made has the shipping site for its supplier, and that of a make order has none.
+"""
 
 from collections.abc import Iterator
 from datetime import date
 
 import pandas as pd
 
+from erpplan.orders.ids import kind_of
 from erpplan.orders.records import HOLDS, read_records
 from erpplan.orders.storage import OrderStorage
+from erpplan.tables.plan_rows import MAKE, PURCHASE, TRANSFER
 
 _CAUSED = ("shortage", "below_safety", "no_offer", "unfilled", "beyond_horizon")
 _WHERE = ["kind", "site", "item"]
 _MOST_NAMED = 3
+_HELD = {PURCHASE: "at {}", TRANSFER: "for transfers from {}", MAKE: "for make orders"}
 
 
 def holds_in_force(storage: OrderStorage, day: date) -> pd.DataFrame:
@@ -21,8 +27,9 @@ def holds_in_force(storage: OrderStorage, day: date) -> pd.DataFrame:
 def hold_texts(holds: pd.DataFrame) -> Iterator[str]:
     for hold in holds.to_dict("records"):
         reason = f" ({hold['reason']})" if hold["reason"] else ""
+        where = _HELD[kind_of(hold["order_id"])].format(hold["supplier"])
         yield (
-            f"{hold['item']} is on hold at {hold['supplier']} until {hold['until']:%Y-%m-%d}, since "
+            f"{hold['item']} is on hold {where} until {hold['until']:%Y-%m-%d}, since "
             f"{hold['held_by']} rejected {hold['order_id']}{reason}; `erpplan orders lift` ends the hold."
         )
 

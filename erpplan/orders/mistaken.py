@@ -5,6 +5,7 @@ from math import isclose
 
 import pandas as pd
 
+from erpplan.orders.kinds import AllOrders
 from erpplan.orders.records import NOTES, order_notes, read_records
 from erpplan.orders.sightings import ARRIVED_SHARE, SAME_DATE_DAYS, OpenRow, open_rows
 from erpplan.orders.status import CANCELLED, COMMITTED
@@ -31,7 +32,7 @@ def mistaken_orders(
     if unnamed.empty:
         return []
     notes = order_notes(storage, owners.reset_index())
-    lines = storage.lines(Selection(ids=[*unnamed.index, *owners.index]))
+    lines = AllOrders(storage).lines(Selection(ids=[*unnamed.index, *owners.index]))
     sizes = lines.groupby(["order_id", "item"])["stock_quantity"].sum().to_dict()
     rows, found = open_rows(case.tables, {item for note in notes.values() for item in note["known"]}), set()
 

@@ -4,11 +4,11 @@ import re
 from bisect import bisect_left
 from collections.abc import Collection, Iterable, Iterator
 
-from erpplan.orders.ids import ID_PREFIX
+from erpplan.orders.ids import ID_PREFIXES
 
-_ID = re.compile(rf"{ID_PREFIX}[ -]?(\d{{4,6}})(?:[-_ ./]?([A-Z2-7]{{1,10}}))?")
+_ID = re.compile(rf"({'|'.join(ID_PREFIXES.values())})[ -]?(\d{{4,6}})(?:[-_ ./]?([A-Z2-7]{{1,10}}))?")
 _DIGEST = re.compile(r"(?<![A-Z0-9])[A-Z2-7]{10}(?![A-Z0-9])")
-_WHOLE = len(f"{ID_PREFIX}270115-") + 10
+_WHOLE = len("EP270115-") + 10
 _TELLING = _WHOLE - 6
 """An id cut shorter than this could be chance, so it names only an order that a buyer has approved."""
 
@@ -35,6 +35,6 @@ def orders_named(references: Iterable[str], ids: Collection[str], committed: Col
 def _starts(reference: str) -> Iterator[str]:
     text = reference.upper()
     for match in _ID.finditer(text):
-        start = f"{ID_PREFIX}{match[1]}{f'-{match[2]}' if match[2] else ''}"
+        start = f"{match[1]}{match[2]}{f'-{match[3]}' if match[3] else ''}"
         if len(start) >= _TELLING or not text[: match.start()][-1:].isalpha():
             yield start

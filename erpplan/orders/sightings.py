@@ -11,6 +11,7 @@ import pandas as pd
 
 from erpplan.core.wording import quantity_text
 from erpplan.orders.doubts import denial
+from erpplan.orders.ids import is_internal
 from erpplan.orders.records import Notes, Subject, unpacked
 from erpplan.tables import Tables
 from erpplan.tables.case import Case
@@ -183,7 +184,8 @@ def match_by_content(awaited: list[Awaited], rows: Mapping[Place, list[OpenRow]]
             same = {item: _same_line(order, item, new_rows(order, item), days) for item in order.quantities}
             if all(same.values()):
                 order.shown_as = [row for own in same.values() for row in own]
-                order.alike = {item: own[0] for item, own in same.items() if not own[0].supplier}
+                if not is_internal(order.subject.name):
+                    order.alike = {item: own[0] for item, own in same.items() if not own[0].supplier}
                 for item, own in same.items():
                     order.came[item] = sum(row.done for row in own)
                     rule_out((order.subject.site, item), own)

@@ -2,12 +2,18 @@
 
 import shlex
 
+import pandas as pd
+
 from erpplan.core.errors import Fault, InputError
 from erpplan.core.site_log import sites_label
 from erpplan.orders.book import OrderBook
+from erpplan.orders.ids import is_internal
+from erpplan.orders.references import orders_named
 from erpplan.orders.state import BookState
 from erpplan.orders.status import APPROVED, COMMITTED, PROPOSED, RELEASED
+from erpplan.tables.names import listed
 from erpplan.tables.origin import PART_STRIDE
+from erpplan.tables.plan_rows import TRANSFER
 
 
 def misplaced_orders(state: BookState) -> tuple[dict[str, InputError], list[str]]:
@@ -17,6 +23,10 @@ def misplaced_orders(state: BookState) -> tuple[dict[str, InputError], list[str]
     """
     case = state.case
     rows, sites = case.tables["open_orders"], state.orders.loc[state.ids(*COMMITTED), "site"]
+    leaves = (rows["quantity"] < 0) & rows["reference"].isin(
+        [text for text, own in state.named.items() if is_internal(own[0])]
+    )
+    rows = rows[~leaves]
     rows = rows.assign(reference=rows["reference"].map({text: own[0] for text, own in state.named.items()}))
     rows = rows.assign(planned=rows["reference"].map(sites))
     rows = rows[rows["planned"].isin(case.tables.sites) & (rows["planned"] != rows["site"])]
@@ -33,6 +43,29 @@ def misplaced_orders(state: BookState) -> tuple[dict[str, InputError], list[str]
             for failed in {planned, ""}.intersection(case.sites):
                 faults.setdefault(failed, []).append(Fault(message, "open_orders", row % PART_STRIDE, "site"))
     return {site: InputError(found) for site, found in faults.items()}, list(dict.fromkeys(warnings))
+
+
+def half_shown_transfers(state: BookState, committed: pd.DataFrame) -> tuple[str, ...]:
+    """Warnings of the transfers that the source shows at only one of their ends."""
+    tables = state.case.tables
+    lines = committed[(committed["kind"] == TRANSFER) & committed["from_site"].isin(state.case.sites)]
+    if lines.empty:
+        return ()
+    returns, place = tables["open_orders"][tables["open_orders"]["quantity"] < 0], ["from_site", "item"]
+    leaving = pd.concat([tables["demand"], returns]).rename(columns={"site": "from_site"})
+    leaving = leaving[[*place, "reference"]].merge(lines[place].drop_duplicates())
+    awaited = set(lines["order_id"][lines["is_supply"]])
+    twice = {order for own in orders_named(leaving["reference"].unique(), awaited, awaited).values() for order in own}
+    is_shown = lines["order_id"].isin([*state.newly_seen, *(order for own in state.named.values() for order in own)])
+    waiting = lines[is_shown & (lines["order_date"] > pd.Timestamp(tables.settings.as_of))]
+    is_wanted = pd.MultiIndex.from_frame(waiting[place]).isin(pd.MultiIndex.from_frame(leaving[place]))
+    found = {
+        "demand shows {} at the shipping site, but open_orders does not show it arriving, so it leaves twice": twice,
+        "open_orders shows {}, yet to ship, but no demand keeps stock for it at the shipping site": set(
+            waiting["order_id"][~is_wanted]
+        ),
+    }
+    return tuple(f"{text.format(listed(sorted(ids)))}; export both its ends" for text, ids in found.items() if ids)
 
 
 def gone_sites(book: OrderBook, state: BookState, job: str) -> list[str]:
@@ -53,5 +86,5 @@ def orphan_warnings(state: BookState, gone: list[str]) -> list[str]:
     return [
         f"the target still holds {orders['site'].isin(sites).sum():,} proposed or approved orders of "
         f"{sites_label(sites)}, which the source no longer names. If it was renamed, they are now planned twice: "
-        f"see `erpplan orders list TARGET --site {shlex.quote(sites[0])}`, and cancel them"
+        f"see `erpplan orders list TARGET --kind all --site {shlex.quote(sites[0])}`, and cancel them"
     ]

@@ -8,6 +8,7 @@ import pandas as pd
 
 from erpplan.orders.doubts import denials
 from erpplan.orders.holds import holds_in_force
+from erpplan.orders.kinds import AllOrders
 from erpplan.orders.mistaken import mistaken_orders
 from erpplan.orders.records import DECISIONS, Subject, read_notes, read_records
 from erpplan.orders.references import orders_named, whole_ids
@@ -25,7 +26,7 @@ from erpplan.orders.status import APPROVED, CANCELLED, COMMITTED, LIVE, PROPOSED
 from erpplan.orders.storage import OrderStorage, Selection
 from erpplan.tables.case import Case
 from erpplan.tables.names import listed
-from erpplan.tables.plan_rows import COMMITTED_COLUMNS, KIND_COLUMNS, PURCHASE
+from erpplan.tables.plan_rows import COMMITTED_COLUMNS, PURCHASE
 
 
 @dataclass(frozen=True)
@@ -60,7 +61,7 @@ class BookState:
             # A buyer may have keyed in an order from an older printout.
             Selection((SUPERSEDED, CANCELLED), ids=whole_ids(case.references), due_before=earliest),
         )
-        orders = pd.concat(map(storage.orders, selections)).set_index("order_id")
+        orders = pd.concat(map(AllOrders(storage).orders, selections)).set_index("order_id")
         if seen_before is not None:
             # An order received or linked since may be missing from the case, and would then be bought again.
             is_new = orders["status"].isin(LIVE) & ~orders.index.isin(list(seen_before))
@@ -81,7 +82,7 @@ class BookState:
             status=status,
             is_seen=is_seen,
             is_supply=committed & ~is_seen & (orders["delivery_date"] >= pd.Timestamp(settings.as_of)),
-            is_charged=committed & ~((status == RELEASED) & settings.limits_are_net),
+            is_charged=committed & (orders["kind"] == PURCHASE) & ~((status == RELEASED) & settings.limits_are_net),
         )
         seen, released = orders.index[appears].tolist(), orders.index[status != orders["status"]].tolist()
         holds = holds_in_force(storage, settings.as_of)
@@ -104,16 +105,15 @@ class BookState:
 
     def committed_lines(self, storage: OrderStorage) -> pd.DataFrame:
         """Of every problem: goods arrive and money is spent whichever problem ordered them."""
-        lines = storage.lines(Selection(ids=self.ids(*COMMITTED).tolist()))
+        lines = AllOrders(storage).lines(Selection(ids=self.ids(*COMMITTED).tolist()))
         orders = self.orders.loc[lines["order_id"]].set_axis(lines.index)
         # Another problem's offer may have the id of one of this problem's bids.
         lines.loc[orders["problem"] != self.case.problem, ["offer", "operation"]] = ""
-        lines = lines.assign(kind=PURCHASE, from_site="").astype(dict(KIND_COLUMNS))
         return lines.assign(is_supply=orders["is_supply"], is_charged=orders["is_charged"])[list(COMMITTED_COLUMNS)]
 
     def proposed_lines(self, storage: OrderStorage) -> pd.DataFrame:
         """Of the case's problem, at every site."""
-        lines = storage.lines(Selection([PROPOSED], problem=self.case.problem))
+        lines = AllOrders(storage).lines(Selection([PROPOSED], problem=self.case.problem))
         return lines[~lines["order_id"].isin(self.newly_released)].reset_index(drop=True)
 
     def vanished(self, storage: OrderStorage, committed: pd.DataFrame) -> tuple[str, ...]:
@@ -211,11 +211,13 @@ def _look_for(storage: OrderStorage, case: Case, orders: pd.DataFrame, named: Ma
 def _with_lines(storage: OrderStorage, orders: pd.DataFrame) -> list[Awaited]:
     if orders.empty:
         return []
-    lines = storage.lines(Selection(ids=orders.index.tolist()))
+    lines = AllOrders(storage).lines(Selection(ids=orders.index.tolist()))
     quantities: dict[str, dict[str, float]] = defaultdict(dict)
     for order, item, quantity in zip(lines["order_id"], lines["item"], lines["stock_quantity"], strict=True):
         quantities[order][item] = quantities[order].get(item, 0) + quantity
+    # An ERP may give the shipping site as a transfer's supplier.
+    heads = orders[["problem", "site", "delivery_date"]].assign(supplier=orders["supplier"] + orders["from_site"])
     return [
         Awaited(Subject("order", problem, site, order), supplier, due.date(), quantities[order])
-        for order, problem, site, supplier, due in orders[["problem", "site", "supplier", "delivery_date"]].itertuples()
+        for order, problem, site, due, supplier in heads.itertuples()
     ]

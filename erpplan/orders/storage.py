@@ -22,12 +22,42 @@ class Selection:
     due_before: date | None = None
 
 
+class InternalOrderStorage(ABC):
+    """Keeps transfers and make orders, inside its `OrderStorage`'s transactions and by the methods of the same names.
+
+    Its frames have `INTERNAL_ORDER_COLUMNS` and `INTERNAL_LINE_COLUMNS`.
+    """
+
+    @abstractmethod
+    def orders(self, selection: Selection) -> pd.DataFrame: ...
+
+    @abstractmethod
+    def lines(self, selection: Selection) -> pd.DataFrame: ...
+
+    @abstractmethod
+    def add_orders(self, orders: pd.DataFrame, lines: pd.DataFrame) -> None: ...
+
+    @abstractmethod
+    def update_orders(self, orders: pd.DataFrame) -> None: ...
+
+    @abstractmethod
+    def replace_lines(self, lines: pd.DataFrame) -> None: ...
+
+    @abstractmethod
+    def remove_orders(self, ids: Collection[str]) -> None: ...
+
+
 class OrderStorage(ABC):
     """Frames have the columns that `erpplan.orders` names. A target that was never written reads as empty.
 
     The host reads only inside `reading` or `writing`, and changes rows only inside `writing`. Both may nest
     inside `writing`.
     """
+
+    @property
+    def internal_orders(self) -> InternalOrderStorage | None:
+        """Optional. Where it keeps transfers and make orders. Its own orders and lines are purchases alone."""
+        return None
 
     @property
     def keeps_records(self) -> bool:

@@ -1,7 +1,7 @@
 """Storing a plan: only what differs from the earlier proposals is written."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -10,13 +10,15 @@ from erpplan.core.decimals import without_residue
 from erpplan.core.result import Result
 from erpplan.orders.book import OrderBook, log_decisions, stamp
 from erpplan.orders.document_notes import carried_over
+from erpplan.orders.ids import is_internal
+from erpplan.orders.kinds import AllOrders
 from erpplan.orders.records import NOTES, Notes, Subject, read_notes, write_notes
 from erpplan.orders.runs import Run, now
 from erpplan.orders.sightings import closed_rows
 from erpplan.orders.state import BookState
 from erpplan.orders.status import COMMITTED, PROPOSED, SUPERSEDED
 from erpplan.orders.storage import OrderStorage, Selection
-from erpplan.tables.plan_rows import LINE_COLUMNS, ORDER_COLUMNS, rows
+from erpplan.tables.plan_rows import KIND_COLUMNS, LINE_COLUMNS, ORDER_COLUMNS, PURCHASE, TRANSFER, rows
 
 
 class OvertakenError(Exception):
@@ -45,7 +47,15 @@ class Changes:
             released=tuple(state.newly_released),
         )
 
+    def part(self, *, internal: bool) -> "Changes":
+        """Those of the transfers and make orders, or else of the purchases."""
+        return Changes(*(tuple(order for order in ids if is_internal(order) == internal) for ids in astuple(self)))
+
     def __str__(self) -> str:
+        bought, own = self.part(internal=False)._counts(), self.part(internal=True)
+        return bought if own == Changes() else f"{bought}; transfers and make orders: {own._counts()}"
+
+    def _counts(self) -> str:
         added = f"{len(self.added):,} new order{'' if len(self.added) == 1 else 's'}"
         text = f"{added}, {len(self.kept):,} unchanged, {len(self.superseded):,} superseded"
         return f"{text}, {len(self.released):,} released" if self.released else text
@@ -55,6 +65,7 @@ def store_plan(
     book: OrderBook,
     before: BookState,
     proposed: pd.DataFrame,
+    lines: pd.DataFrame,
     result: Result,
     sites: Sequence[str],
     run: Run,
@@ -64,18 +75,19 @@ def store_plan(
 ) -> tuple[Run, Changes]:
     """Replace the sites' proposals, schedule, exceptions and notes, and record the run, in one transaction.
 
-    The plan was made in the state `before`, whose proposed lines are `proposed`. Raises `OvertakenError`.
+    The plan was made in the state `before`, whose proposed lines are `proposed`. Its own, of every kind, are `lines`.
+    Raises `OvertakenError`.
     """
     with book.storage.writing():
         current = BookState.read(book.storage, before.case, before.seen_before)
-        harmless = _approved_as_planned(book.storage, result.lines, current) if lenient else frozenset()
-        if overtaken_sites(result.lines, before, current, harmless).intersection(sites):
+        harmless = _approved_as_planned(book.storage, lines, current) if lenient else frozenset()
+        if overtaken_sites(lines, before, current, harmless).intersection(sites):
             raise OvertakenError
-        changes, run = Changes.of(current, result.lines, sites), replace(run, finished_at=now())
+        changes, run = Changes.of(current, lines, sites), replace(run, finished_at=now())
         book.storage.add_runs([run])
         _store_sightings(book, current)
         _store_notes(book.storage, current, sites, notes)
-        _store_changes(book, changes, run, result.lines, proposed)
+        _store_changes(book, changes, run, lines, proposed)
         schedule = result.schedule.assign(site=sites[0], run_id=run.run_id)
         book.storage.replace_outlook(run.problem, sites, schedule, result.exceptions.assign(run_id=run.run_id))
     return run, changes
@@ -87,15 +99,24 @@ def overtaken_sites(
     """Where buyers have decided something since `before` that a plan with these lines does not know of."""
     planned = frozenset(lines["order_id"].unique())
     moved = {order for order, _, _ in before.commitments ^ current.commitments} | (planned & current.taken_ids)
-    sites = pd.concat([before.orders["site"], current.orders["site"]])
+    orders = pd.concat([before.orders, current.orders])
+    sites = pd.concat([orders["site"], orders["from_site"][orders["kind"] == TRANSFER]])
     held = pd.concat([before.holds, current.holds]).drop_duplicates("hold_id", keep=False)
-    return {*sites[sites.index.isin(list(moved - harmless))], *held["site"]}
+    return _with_joined({*sites[sites.index.isin(list(moved - harmless))], *held["site"]}, current.case.tables["lanes"])
+
+
+def _with_joined(sites: set[str], lanes: pd.DataFrame) -> set[str]:
+    """Sites that lanes join are netted together, so none of their plans holds without the others."""
+    ends = lanes[["from_site", "to_site"]].drop_duplicates()
+    while more := set(ends[ends.isin(list(sites)).any(axis=1)].to_numpy().ravel()) - sites:
+        sites = sites | more
+    return sites
 
 
 def _approved_as_planned(storage: OrderStorage, lines: pd.DataFrame, state: BookState) -> frozenset[str]:
     """The approval of an order that the plan holds unchanged might as well have come later. Not so an edit."""
     planned = lines[lines["order_id"].isin(state.ids(*COMMITTED))]
-    stored = storage.lines(Selection(ids=planned["order_id"].unique().tolist()))
+    stored = AllOrders(storage).lines(Selection(ids=planned["order_id"].unique().tolist()))
     key = ["order_id", "item", "requisition", "quantity", "delivery_date"]
     differing = pd.concat([planned[key], stored[key]]).drop_duplicates(keep=False)
     return frozenset(planned["order_id"]) - frozenset(differing["order_id"])
@@ -104,12 +125,14 @@ def _approved_as_planned(storage: OrderStorage, lines: pd.DataFrame, state: Book
 def _store_sightings(book: OrderBook, state: BookState) -> None:
     if state.mistaken:
         orders = state.orders.loc[state.mistaken, ["status", "seen_at", "erp_reference"]]
-        book.storage.update_orders(orders.reset_index().assign(changed_at=stamp()))
+        AllOrders(book.storage).update_orders(orders.reset_index().assign(changed_at=stamp()))
         log_decisions(book, state.mistaken, "unseen", "its open order was another order's")
     book.mark_seen(state.newly_seen)
     found = {order.subject.name: order.shown_as[0].reference for order in state.awaited if order.shown_as}
     if found := {order: text for order, text in found.items() if not state.orders.at[order, "erp_reference"]}:
-        book.storage.update_orders(pd.DataFrame({"order_id": list(found), "erp_reference": list(found.values())}))
+        AllOrders(book.storage).update_orders(
+            pd.DataFrame({"order_id": list(found), "erp_reference": list(found.values())})
+        )
 
 
 def _store_notes(storage: OrderStorage, state: BookState, sites: Collection[str], notes: Notes) -> None:
@@ -124,7 +147,8 @@ def _store_notes(storage: OrderStorage, state: BookState, sites: Collection[str]
     closed = closed_rows(state.case, {subject.name for subject in notes if subject.kind == "item"}, today)
     items = {Subject("item", problem, *place): rows for place, rows in closed.items()}
     notes = {**notes, **{item: {**notes[item], "closed": items[item]} for item in items.keys() & notes.keys()}}
-    notes |= carried_over(storage, notes, state.orders.loc[state.ids(*COMMITTED)], problem, sites)
+    committed = state.orders.loc[state.ids(*COMMITTED)]
+    notes |= carried_over(storage, notes, committed[committed["kind"] == PURCHASE], problem, sites)
     storage.remove_records(NOTES, {"problem": [problem], "site": sites})
     write_notes(storage, {**notes, **{order.subject: order.note(today) for order in awaited}}, stamp())
     for subject, note in kept.items():
@@ -133,10 +157,10 @@ def _store_notes(storage: OrderStorage, state: BookState, sites: Collection[str]
 
 def _store_changes(book: OrderBook, changes: Changes, run: Run, lines: pd.DataFrame, earlier: pd.DataFrame) -> None:
     ended = {"order_id": list(changes.superseded), "status": SUPERSEDED, "changed_at": stamp(run.finished_at)}
-    book.storage.update_orders(pd.DataFrame(ended))
+    AllOrders(book.storage).update_orders(pd.DataFrame(ended))
     added = lines[lines["order_id"].isin(changes.added)]
     orders = _headers(added).assign(run_id=run.run_id, problem=run.problem, changed_at=stamp(run.finished_at))
-    book.storage.add_orders(orders, added)
+    AllOrders(book.storage).add_orders(orders, added)
     # What an id does not cover may move: the order date as days pass, a reason, an exchange rate.
     refresh_lines(book, lines[lines["order_id"].isin(changes.kept)], earlier)
 
@@ -150,15 +174,15 @@ def refresh_lines(book: OrderBook, lines: pd.DataFrame, stored: pd.DataFrame) ->
 
 def rewrite_orders(book: OrderBook, lines: pd.DataFrame) -> None:
     """Make these the lines of their orders, whose dates and totals follow."""
-    book.storage.update_orders(_headers(lines)[["order_id", "order_date", "delivery_date", "total"]])
-    book.storage.replace_lines(lines)
+    AllOrders(book.storage).update_orders(_headers(lines)[["order_id", "order_date", "delivery_date", "total"]])
+    AllOrders(book.storage).replace_lines(lines)
 
 
 def _headers(lines: pd.DataFrame) -> pd.DataFrame:
     first = lines.drop_duplicates("order_id")
     return rows(
-        ORDER_COLUMNS,
-        **{name: first[name] for name in ("order_id", "site", "supplier", "fund", "currency")},
+        {**ORDER_COLUMNS, **KIND_COLUMNS},
+        **{name: first[name] for name in ("order_id", "site", "supplier", "fund", "currency", *KIND_COLUMNS)},
         order_date=first["order_date"].dt.normalize(),
         delivery_date=first["delivery_date"].dt.normalize(),
         total=without_residue(lines.groupby("order_id", sort=False)["amount"].sum().tolist()),

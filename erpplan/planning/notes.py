@@ -19,12 +19,12 @@ from erpplan.tables.weekdays import weekmask
 _OWN_ADDRESS = ["for_site", "name", "address", "email", "phone", "tax_id"]
 
 
-def notes_of(result: ExplainedResult) -> Notes:
-    """Of the items and suppliers that have proposed lines, or lines that the ERP is yet to show."""
+def notes_of(result: ExplainedResult, lines: pd.DataFrame) -> Notes:
+    """Of the items and suppliers that have proposed `lines`, or lines that the ERP is yet to show."""
     notes: dict[Subject, dict[str, Any]] = {}
-    rows = result.lines.groupby("site").indices
+    rows = lines.groupby("site").indices
     for plan in result.site_plans:
-        site, own = plan.site, result.lines.iloc[rows.get(plan.site.name, [])]
+        site, own = plan.site, lines.iloc[rows.get(plan.site.name, [])]
         items = {*own["item"].unique(), *site.committed["item"][site.committed["is_supply"]]}
         for kind, found in (("item", _items(plan, items, own)), ("supplier", _suppliers(site, own))):
             notes |= {Subject(kind, result.problem, site.name, name): note for name, note in found}
@@ -39,6 +39,7 @@ def _items(plan: SitePlan, wanted: set[str], lines: pd.DataFrame) -> Iterator[tu
     stock = tables["stock"].groupby("item")["quantity"].sum().to_dict()
     demand, levels = site.demand_by_day(), site.stock_by_day(plan.decisions)
     receipt_days = floats(site.catalogue.items["receipt_days"])
+    lot_sizes = _cells(site.catalogue.items[["make_min", "make_multiple"]])
     for number, item in enumerate(names.tolist()):
         if item in wanted:
             note = {
@@ -49,6 +50,8 @@ def _items(plan: SitePlan, wanted: set[str], lines: pd.DataFrame) -> Iterator[tu
                 "offers": offers.get(item, []),
                 "receipt_days": int(receipt_days[number]),
             }
+            if any(lot_sizes[number]):
+                note["lot_sizes"] = lot_sizes[number]
             yield item, note if levels is None else note | {"levels": packed(levels[number])}
 
 

@@ -5,12 +5,16 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import replace
 from datetime import datetime
 
+import pandas as pd
+
 from erpplan.core.errors import InputError
 from erpplan.core.request import Request
 from erpplan.core.site_log import failure_lines, sites_label
 from erpplan.orders import OrderBook, Run
 from erpplan.orders.book import RUN_USER
 from erpplan.orders.earlier import NO_ORDERS, EarlierOrders, read_earlier_orders
+from erpplan.orders.internal import internal_lines
+from erpplan.orders.kinds import as_purchases
 from erpplan.orders.runs import now
 from erpplan.orders.state import BookState
 from erpplan.orders.status import LIVE
@@ -23,6 +27,7 @@ from erpplan.problems.site import SitePlan
 from erpplan.reporting.result import ExplainedResult
 from erpplan.solving.progress import Progress
 from erpplan.tables.case import Case
+from erpplan.tables.plan_rows import BOOK_LINE_COLUMNS, ORDER_KINDS, joined
 
 REPLAN_SHARES = (1 / 2, 1 / 4, 1 / 8)
 """Of the time limit, for each attempt after a buyer has overtaken the plan: together less than one more limit."""
@@ -94,11 +99,13 @@ class BookTarget(Target):
 
     _state: BookState
     """As `earlier_orders` found it, with which each attempt begins."""
+    _lines: pd.DataFrame
+    """Those of the last `completed` plan that the book can keep, of every kind."""
 
     def __init__(self, job: Job, progress: Progress, started: datetime, book: OrderBook) -> None:
         super().__init__(job, progress, started)
         self._book, self._attempt = book, 0
-        live = book.orders(LIVE)  # before the source is read
+        live = book.orders(LIVE, kinds=ORDER_KINDS)  # before the source is read
         self._seen = frozenset(live["order_id"][live["seen_at"].notna()])
         self._last: tuple[BookState, ExplainedResult] | None = None
 
@@ -119,21 +126,27 @@ class BookTarget(Target):
         if self._last is None:
             return []
         before, result = self._last
-        stale = overtaken_sites(result.lines, before, self._state).union(earlier.failed_sites)
+        stale = overtaken_sites(self._lines, before, self._state).union(earlier.failed_sites)
         return [plan for plan in result.site_plans if plan.site.name not in stale]
 
     def completed(self, case: Case, earlier: EarlierOrders, result: ExplainedResult) -> Completed:
         self._last = self._state, result
-        changes = Changes.of(self._state, result.lines, result.site_names)
+        internal = result.extra_tables if self._book.storage.internal_orders else {}
+        parts = as_purchases(result.lines), internal_lines(internal, case.tables["items"])
+        self._lines = joined(BOOK_LINE_COLUMNS, parts)
+        changes = Changes.of(self._state, self._lines, result.site_names)
         return replace(super().completed(case, earlier, result), changes=changes)
 
     def write(self, case: Case, earlier: EarlierOrders, done: Completed) -> Completed:
         self._progress.stage(f"writing to {self._job.target}")
         result, lenient = done.result, self._attempt > 0
-        notes = notes_of(result) if self._book.storage.keeps_records else {}
+        notes = notes_of(result, self._lines) if self._book.storage.keeps_records else {}
+        proposed = joined(BOOK_LINE_COLUMNS, [as_purchases(earlier.proposed), earlier.proposed_internal])
         run, changes = store_plan(
-            self._book, self._state, earlier.proposed, result, result.site_names, done.run, notes, lenient=lenient
+            self._book, self._state, proposed, self._lines, result, result.site_names, done.run, notes, lenient=lenient
         )
+        if not self._book.storage.internal_orders and len(result.make_orders) + len(result.transfer_orders):
+            self._progress.warn("the target's adapter keeps only purchases; --out writes transfers and make orders")
         return Completed(result, run, changes)
 
     def hand_over(self, done: Completed) -> None:

@@ -18,7 +18,7 @@ _DEFAULT_TIMEOUT = 120.0
 
 @dataclass(frozen=True)
 class ErpAddress:
-    """Every such URL takes `history=DAYS`, `send=approved|all` and `book=URL`."""
+    """Every such URL takes `history=DAYS`, `send=approved|all|all_kinds` and `book=URL`."""
 
     location: Location
     """The whole URL, for messages."""
@@ -51,8 +51,10 @@ class ErpAddress:
         history = given.get("history")
         if history is not None and not re.fullmatch(r"[0-9]{1,5}", history):
             raise InputError(f"history must be a number of days, such as 1095, or 0 for none, not {history!r}")
-        if given["send"] not in ("approved", "all"):
-            raise InputError(f"send must be approved or all, not {given['send']!r}")
+        if given["send"] not in ("approved", "all", "all_kinds"):
+            raise InputError(
+                f"send must be approved or all, or all_kinds for transfers and make orders too, not {given['send']!r}"
+            )
         path, days = f"/{quote(unquote(url.path.strip('/')))}/", None if history is None else int(history)
         return cls(location, path, unquote(url.username), unquote(url.password), days, given)
 

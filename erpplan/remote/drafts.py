@@ -1,7 +1,7 @@
 """What an adapter implements so that approved orders become an ERP's drafts."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import AbstractContextManager
 from typing import Any, ClassVar, Literal, NamedTuple
 
@@ -33,6 +33,8 @@ class ErpDrafts(ABC):
 
     erp: ClassVar[str]
     """Its name, for messages."""
+    kinds: ClassVar[Collection[str]] = ("purchase",)
+    """Those of `ORDER_KINDS` that it takes. Lines say which they are, and ids begin with `EP`, `ET` or `EM`."""
     refuses_copies: ClassVar[bool] = False
     """Whether `create` is safe to repeat. If not, an order whose `create` got no reply waits for an hour."""
 

@@ -1,7 +1,7 @@
 """Sends an order book's approved orders to an ERP, and follows them there."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from datetime import timedelta
@@ -11,10 +11,12 @@ import pandas as pd
 
 from erpplan.core.errors import AccessError, InputError
 from erpplan.orders.book import ErpLink, OrderBook, log_decisions, open_order_book, stamp
+from erpplan.orders.kinds import AllOrders
 from erpplan.orders.records import DECISIONS
 from erpplan.orders.status import APPROVED, PROPOSED, RELEASED
 from erpplan.remote.address import ErpAddress
 from erpplan.remote.drafts import ErpDrafts, NoReplyError, RefusedError
+from erpplan.tables.plan_rows import ORDER_KINDS
 
 _UNANSWERED = "no reply from "
 """With the ERP's name, stands for the reference of an order whose `create` may or may not have been carried out."""
@@ -34,15 +36,18 @@ def linked_order_book(address: ErpAddress, kind: type[ErpDrafts]) -> Iterator[Or
         yield OrderBook(book.storage, _DraftLink(address, kind))
 
 
-@dataclass(frozen=True)
+@dataclass
 class _DraftLink(ErpLink):
     address: ErpAddress
     kind: type[ErpDrafts]
 
+    def __post_init__(self) -> None:
+        self.sent_kinds = self.kind.kinds
+
     def follow(self, book: OrderBook) -> None:
         # Approved orders too: a run may have died between the ERP's commit and the book's.
-        approved = book.orders([APPROVED])["order_id"].tolist()
-        sent = _sent(book)
+        approved = book.orders([APPROVED], kinds=self.sent_kinds)["order_id"].tolist()
+        sent = _sent(book, self.sent_kinds)
         if not (approved or sent):
             return
         with self.kind.connect(self.address.location) as drafts:
@@ -58,10 +63,10 @@ class _DraftLink(ErpLink):
             book.cancel([order for order in found if order not in live])
 
     def hand_over(self, book: OrderBook) -> None:
-        if self.address.options["send"] == "all":
-            book.approve(book.orders([PROPOSED])["order_id"].tolist())
+        if (send := self.address.options["send"]) != "approved":
+            book.approve(book.orders([PROPOSED], kinds=None if send == "all" else self.sent_kinds)["order_id"].tolist())
         again, refusals = self._unanswered(book)
-        if approved := [*again, *book.unsent()["order_id"].tolist()]:
+        if approved := [*again, *book.unsent(kinds=self.sent_kinds)["order_id"].tolist()]:
             with self.kind.connect(self.address.location) as drafts:
                 refusals += _send(drafts, book, approved)
         if refusals:
@@ -70,7 +75,7 @@ class _DraftLink(ErpLink):
 
     def _unanswered(self, book: OrderBook) -> tuple[list[str], list[str]]:
         """Of the orders whose `create` got no reply: those to send again, and a word on each that must still wait."""
-        orders = book.orders([APPROVED])
+        orders = book.orders([APPROVED], kinds=self.sent_kinds)
         orders = orders[orders["erp_reference"].str.startswith(_UNANSWERED)]
         if orders.empty:
             return [], []
@@ -85,7 +90,7 @@ def _send(drafts: ErpDrafts, book: OrderBook, order_ids: list[str]) -> list[str]
     """One at a time, so that an order which the ERP refuses holds back no other."""
     present, refusals = drafts.find(order_ids), []
     for order in order_ids:
-        lines = book.lines([APPROVED], [order])
+        lines = book.lines([APPROVED], [order], kinds=drafts.kinds)
         if lines.empty:  # cancelled while the others were sent
             continue
         try:
@@ -130,13 +135,14 @@ def _note_try(book: OrderBook, order: str, reference: str) -> None:
     """An empty reference takes the note back."""
     moment = pd.Series([stamp() if reference else None], dtype="datetime64[us]")
     with book.storage.writing():
-        book.storage.update_orders(pd.DataFrame({"order_id": [order], "sent_at": moment, "erp_reference": reference}))
+        note = pd.DataFrame({"order_id": [order], "sent_at": moment, "erp_reference": reference})
+        AllOrders(book.storage).update_orders(note)
 
 
-def _sent(book: OrderBook) -> dict[str, str]:
+def _sent(book: OrderBook, kinds: Collection[str]) -> dict[str, str]:
     """The reference of each order that was sent and still holds. One that is received or linked outlives its draft."""
     with book.storage.reading():
-        orders = book.orders([APPROVED, RELEASED])
+        orders = book.orders([APPROVED, RELEASED], kinds=kinds)
         if book.storage.keeps_records:
             settled = book.storage.records(DECISIONS, {"action": ["receive", "link"]})
             orders = orders[~orders["order_id"].isin(settled["order_id"])]
@@ -148,4 +154,4 @@ def _note_sent(book: OrderBook, references: dict[str, str]) -> None:
     if references:
         with book.storage.writing():
             book.mark_sent(references)
-            book.release(book.orders([APPROVED], list(references))["order_id"].tolist())
+            book.release(book.orders([APPROVED], list(references), kinds=ORDER_KINDS)["order_id"].tolist())

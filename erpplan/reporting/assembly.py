@@ -53,6 +53,8 @@ def explain_plans(
     named = with_order_ids(joined(LINE_COLUMNS, lines), case.problem, earlier.taken_ids)
     schedule = joined(SCHEDULE_COLUMNS, (plan.site.schedule(plan.decisions) for plan in plans))
     reasons = explain_lines(sites, named, schedule)
+    extra_tables, held = earlier.with_internal_ids(_extra_tables(plans), list(sites))
+    exceptions.append(held)
     bounds = [plan.bound for plan in plans if plan.bound is not None]
     return PlanResult(
         problem=case.problem,
@@ -71,7 +73,7 @@ def explain_plans(
         warnings=log.warnings,
         failed_sites=log.failures,
         site_plans=plans,
-        extra_tables=_extra_tables(plans) | ({} if frontier is None else {"frontier": frontier}),
+        extra_tables=extra_tables | ({} if frontier is None else {"frontier": frontier}),
         reasons=reasons,
         rows_by_site=case.rows_by_site(),
         rows_left_out=case.rows_left_out(),

@@ -41,9 +41,9 @@ KIND_COLUMNS: Mapping[str, str] = {"kind": _TEXT, "from_site": _TEXT}
 Their `site` is where the goods arrive, `order_date` the day to ship or start, and `delivery_date` the day of arrival or
 completion. They have no supplier, offer or price, and only a transfer has a `from_site`.
 """
+BOOK_LINE_COLUMNS: Mapping[str, str] = {**LINE_COLUMNS, **KIND_COLUMNS}
 COMMITTED_COLUMNS: Mapping[str, str] = {
-    **LINE_COLUMNS,
-    **KIND_COLUMNS,
+    **BOOK_LINE_COLUMNS,
     "is_supply": "bool",  # not yet seen in open_orders, and its delivery date has not passed
     "is_charged": "bool",  # against limits and funds: all purchases but the released under `limits_are_net`
 }
@@ -66,6 +66,15 @@ ORDER_COLUMNS: Mapping[str, str] = {
     "seen_at": _TIME,  # when open_orders first showed it
 }
 """An order's header in an order book."""
+INTERNAL_ORDER_COLUMNS: Mapping[str, str] = {
+    **{name: dtype for name, dtype in ORDER_COLUMNS.items() if name not in ("supplier", "fund", "currency", "total")},
+    **KIND_COLUMNS,
+}
+"""The header of a transfer or make order, as it is stored."""
+INTERNAL_LINE_COLUMNS: Mapping[str, str] = {
+    name: LINE_COLUMNS[name] for name in ("order_id", "item", "quantity", "unit", "reason")
+}
+"""One of its lines, in stock units."""
 SCHEDULE_COLUMNS: Mapping[str, str] = {"operation": _TEXT, "machine": _TEXT, "start": _TIME, "end": _TIME}
 """The columns of schedule.csv."""
 MAKE_ORDER_COLUMNS: Mapping[str, str] = {
@@ -75,6 +84,7 @@ MAKE_ORDER_COLUMNS: Mapping[str, str] = {
     "due_date": _TIME,
     "site": _TEXT,
     "reason": _TEXT,
+    "order_id": _TEXT,
 }
 TRANSFER_ORDER_COLUMNS: Mapping[str, str] = {
     "item": _TEXT,
@@ -84,6 +94,7 @@ TRANSFER_ORDER_COLUMNS: Mapping[str, str] = {
     "ship_date": _TIME,
     "arrival_date": _TIME,
     "reason": _TEXT,
+    "order_id": _TEXT,
 }
 FORECAST_COLUMNS: Mapping[str, str] = {
     "item": _TEXT,

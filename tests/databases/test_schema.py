@@ -42,6 +42,7 @@ def test_a_role_that_may_not_upgrade_the_book_is_told_what_to_do(nights_on, post
     execute(
         postgres_url,
         "drop table erpplan_decisions, erpplan_holds, erpplan_notes",
+        "drop table erpplan_internal_orders, erpplan_internal_order_lines",
         "update erpplan_version set version_num = '0001'",
         f"create role {role} login password 'secret-word'",
         "revoke create on schema public from public",

@@ -30,6 +30,7 @@ def test_roles_before_and_after_an_upgrade(nights_on, postgres_server, postgres_
         postgres_url,
         *grants,
         "drop table erpplan_decisions, erpplan_holds, erpplan_notes",
+        "drop table erpplan_internal_orders, erpplan_internal_order_lines",
         "update erpplan_version set version_num = '0001'",
         f"grant select on all tables in schema public to {reader}",
     )

@@ -269,3 +269,36 @@ CREATE TABLE modeldb_shifts (
 );
 
 CREATE TRIGGER modeldb_shifts_fixed BEFORE UPDATE ON modeldb_shifts BEGIN SELECT RAISE(ABORT, 'what a model database holds is never changed; sync a new snapshot'); END;
+
+CREATE TABLE modeldb_plan_transfer_orders (
+    run_id TEXT NOT NULL,
+    row_number INTEGER NOT NULL,
+    order_id TEXT NOT NULL,
+    item TEXT NOT NULL,
+    from_site TEXT NOT NULL,
+    to_site TEXT NOT NULL,
+    quantity DOUBLE NOT NULL,
+    ship_date DATE NOT NULL,
+    arrival_date DATE NOT NULL,
+    reason TEXT,
+    PRIMARY KEY (run_id, row_number),
+    FOREIGN KEY(run_id) REFERENCES modeldb_plans (run_id)
+);
+
+CREATE TRIGGER modeldb_plan_transfer_orders_fixed BEFORE UPDATE ON modeldb_plan_transfer_orders BEGIN SELECT RAISE(ABORT, 'what a model database holds is never changed; sync a new snapshot'); END;
+
+CREATE TABLE modeldb_plan_make_orders (
+    run_id TEXT NOT NULL,
+    row_number INTEGER NOT NULL,
+    order_id TEXT NOT NULL,
+    item TEXT NOT NULL,
+    quantity DOUBLE NOT NULL,
+    start_date DATE NOT NULL,
+    due_date DATE NOT NULL,
+    site TEXT,
+    reason TEXT,
+    PRIMARY KEY (run_id, row_number),
+    FOREIGN KEY(run_id) REFERENCES modeldb_plans (run_id)
+);
+
+CREATE TRIGGER modeldb_plan_make_orders_fixed BEFORE UPDATE ON modeldb_plan_make_orders BEGIN SELECT RAISE(ABORT, 'what a model database holds is never changed; sync a new snapshot'); END;

@@ -1,4 +1,4 @@
-"""Add decisions, holds and notes. The tables of 0001 stay as they are."""
+"""Add decisions, holds, notes, transfers and make orders. The tables of 0001 stay as they are."""
 
 from typing import Any
 
@@ -12,6 +12,7 @@ down_revision = "0001"
 ID = sa.Text().with_variant(sa.String(191), "mysql", "mariadb")
 TEXT = sa.Text()
 LONG_TEXT = sa.Text().with_variant(mysql.LONGTEXT(), "mysql", "mariadb")
+NUMBER: sa.types.TypeEngine[Any] = sa.Double().with_variant(sa.Numeric(), "postgresql")
 MOMENT = sa.DateTime().with_variant(mysql.DATETIME(fsp=6), "mysql", "mariadb")
 OPTIONS: dict[str, Any] = {
     f"{product}_{option}": value
@@ -24,9 +25,9 @@ def required(kind: sa.types.TypeEngine[Any], *names: str) -> list[sa.Column[Any]
     return [sa.Column(name, kind, nullable=False) for name in names]
 
 
-def create(name: str, key: str, *columns: sa.Column[Any]) -> None:
+def create(name: str, key: str, *parts: sa.schema.SchemaItem) -> None:
     # MariaDB commits each table, so an interrupted upgrade may have made some.
-    op.create_table(name, sa.Column(key, ID, primary_key=True), *columns, if_not_exists=True, **OPTIONS)
+    op.create_table(name, sa.Column(key, ID, primary_key=True), *parts, if_not_exists=True, **OPTIONS)
 
 
 def upgrade() -> None:
@@ -57,4 +58,32 @@ def upgrade() -> None:
         *required(LONG_TEXT, "content"),
         *required(MOMENT, "noted_at"),
     )
+    create(
+        "erpplan_internal_orders",
+        "order_id",
+        *required(ID, "run_id", "status"),
+        *required(TEXT, "kind", "problem", "site"),
+        sa.Column("from_site", TEXT),
+        *required(sa.Date(), "order_date", "delivery_date"),
+        *required(MOMENT, "changed_at"),
+        sa.Column("sent_at", MOMENT),
+        sa.Column("seen_at", MOMENT),
+        sa.Column("erp_reference", TEXT),
+        sa.CheckConstraint(
+            "status in ('proposed', 'superseded', 'approved', 'released', 'cancelled')",
+            name="erpplan_internal_orders_known_status",
+        ),
+    )
+    create(
+        "erpplan_internal_order_lines",
+        "order_id",
+        sa.Column("line", sa.Integer(), primary_key=True, autoincrement=False),
+        *required(TEXT, "item"),
+        *required(NUMBER, "quantity"),
+        sa.Column("unit", TEXT),
+        sa.Column("reason", LONG_TEXT),
+    )
     op.create_index("erpplan_decisions_by_order", "erpplan_decisions", ["order_id"], if_not_exists=True)
+    op.create_index(
+        "erpplan_internal_orders_by_status", "erpplan_internal_orders", ["status", "delivery_date"], if_not_exists=True
+    )

@@ -17,6 +17,11 @@ Every = Annotated[bool, typer.Option("--all", help="In place of ids: every order
 SupplierId = Annotated[str | None, typer.Option(metavar="ID", help="Only this supplier's orders.")]
 SiteId = Annotated[str | None, typer.Option(metavar="ID", help="Only this site's orders.")]
 PlacedBy = Annotated[str | None, typer.Option(metavar="DATE", help="Only orders to be placed on or before this day.")]
+Kinds = Annotated[
+    list[str] | None,
+    typer.Option(metavar="NAME", help="`purchase`, `transfer`, `make` or `all`. May be repeated.  [default: purchase]"),
+]
+FromSite = Annotated[str | None, typer.Option(metavar="ID", help="Only the transfers that this site ships.")]
 OrderId = Annotated[str, typer.Argument(metavar="ORDER_ID", show_default=False)]
 By = Annotated[str, typer.Option(metavar="NAME", help="Who decides.  [default: your login name]", show_default=False)]
 Csv = Annotated[bool, typer.Option("--csv", help="Print every column, as CSV.")]
@@ -49,13 +54,25 @@ def list_orders(
     supplier: SupplierId = None,
     site: SiteId = None,
     placed_by: PlacedBy = None,
+    kind: Kinds = None,
+    from_site: FromSite = None,
     lines: Annotated[bool, typer.Option("--lines", help="Show each line. Implied by ids.")] = False,
     csv: Csv = False,
 ) -> None:
     """Show the orders, the most urgent first."""
     from erpplan.jobs.orders import Filters, listing
 
-    print(listing(target, ids or [], status or [], Filters(supplier, site, placed_by), lines=lines, csv=csv), end="")
+    filters = Filters(supplier, site, placed_by, tuple(kind or ()), from_site)
+    print(listing(target, ids or [], status or [], filters, lines=lines, csv=csv), end="")
+    if not (ids or kind or from_site or supplier or csv):
+        _note_other_kinds(target)
+
+
+def _note_other_kinds(target: str) -> None:
+    from erpplan.jobs.orders import other_kinds_note
+
+    if note := other_kinds_note(target):
+        print(note, file=sys.stderr)
 
 
 def _register_decision(orders: typer.Typer, verb: str, text: str) -> None:
@@ -67,11 +84,16 @@ def _register_decision(orders: typer.Typer, verb: str, text: str) -> None:
         supplier: SupplierId = None,
         site: SiteId = None,
         placed_by: PlacedBy = None,
+        kind: Kinds = None,
+        from_site: FromSite = None,
         by: By = "",
     ) -> None:
         from erpplan.jobs.orders import Filters, decide
 
-        print(decide(target, verb, ids or [], Filters(supplier, site, placed_by), every=every, user=by))
+        filters = Filters(supplier, site, placed_by, tuple(kind or ()), from_site)
+        print(decide(target, verb, ids or [], filters, every=every, user=by))
+        if every and not (kind or from_site or supplier):
+            _note_other_kinds(target)
 
 
 def edit(

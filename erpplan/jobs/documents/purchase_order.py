@@ -7,7 +7,7 @@ from decimal import ROUND_HALF_UP, Decimal
 import pandas as pd
 
 from erpplan.core.errors import InputError
-from erpplan.orders import OrderBook, Selection
+from erpplan.orders import ORDER_KINDS, OrderBook, Selection
 from erpplan.orders.document_notes import document_note, rate_of
 from erpplan.orders.records import DECISIONS, read_records
 from erpplan.orders.status import COMMITTED, PROPOSED
@@ -62,7 +62,7 @@ class PurchaseOrder:
 
 def read_purchase_order(book: OrderBook, order: str) -> PurchaseOrder:
     with book.storage.reading():
-        headers = book.storage.orders(Selection(ids=[order]))
+        headers = book.orders(ids=[order], kinds=ORDER_KINDS)
         if headers.empty:
             raise InputError(f"there is no order {order!r}")
         header = headers.iloc[0]

@@ -66,6 +66,7 @@ class _Tonight:
         if table == "stock":  # what has gone into made items, or has left with the demand that fell due or was sold
             due_value += max(_sums(self.values, MADE, site)[1] - _sums(then, MADE, site)[1], 0)
             due_value += max(_sums(then, "demand", site, today)[1] - self._overdue(site), self._sold(then, site), 0)
+            due_value += self._shipped(then, site)
             due_rows = max(due_rows, rows * min(due_value / value, 1) if value else rows)
         limit = f"since the last good run, past guards.max_shrink of {guards.max_shrink:.0%}"
         if was >= guards.min_rows and was - due_rows - count > guards.max_shrink * was:
@@ -97,6 +98,13 @@ class _Tonight:
             _sums(each, "history", site)[1] - _sums(each, "history", site, eve)[1] for each in (then, self.values)
         )
         return now - was
+
+    def _shipped(self, then: Values, site: str | None) -> float:
+        """What the sites that it supplies have gained in stock and open orders; for the whole source, the latter."""
+        lanes, tables = self.case.tables["lanes"], ("open_orders",) if site is None else ("stock", "open_orders")
+        supplied = set(lanes["to_site"] if site is None else lanes["to_site"][lanes["from_site"] == site])
+        gains = (sum(_sums(self.values, name, to)[1] - _sums(then, name, to)[1] for name in tables) for to in supplied)
+        return sum(max(gain, 0) for gain in gains)
 
     def _overdue(self, site: str | None) -> float:
         return _sums(self.values, "demand", site, self.case.tables.settings.as_of.isoformat())[1]

@@ -7,8 +7,11 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Any
 
+import pandas as pd
+
 from erpplan.core.location import redact
 from erpplan.orders import Run
+from erpplan.orders.storing import Changes
 from erpplan.planning.job import Completed
 from erpplan.solving.progress import Progress
 
@@ -17,6 +20,14 @@ CHANGES = ("added", "kept", "superseded", "released")
 
 def fallback_of(run: Run) -> str:
     return str(run.summary.get("details", {}).get("fallback", ""))
+
+
+def _count(lines: pd.DataFrame) -> int:
+    return lines["order_id"].nunique()
+
+
+def _counts(changes: Changes) -> dict[str, int]:
+    return {kind: len(getattr(changes, kind)) for kind in CHANGES}
 
 
 @dataclass(frozen=True)
@@ -46,7 +57,11 @@ class JobOutcome:
         return f"{text}; but {run.error}" if run.error else text
 
     def facts(self) -> dict[str, Any]:
-        run, changes = self.run, self.completed and self.completed.changes
+        run, changes, result = (
+            self.run,
+            self.completed and self.completed.changes,
+            self.completed and self.completed.result,
+        )
         return {
             "format": 1,
             "job": run.job,
@@ -62,12 +77,15 @@ class JobOutcome:
             "fallback": self.fallback or None,
             "warnings": [redact(text) for text in run.summary.get("warnings", ())],
             "orders": run.orders,
+            "transfers": _count(result.transfer_orders) if result else None,
+            "make_orders": _count(result.make_orders) if result else None,
             "cost": run.cost,
             "spend": run.spend,
             "currency": run.currency or None,
             "gap": run.summary.get("gap"),
             "exceptions": run.summary.get("exceptions", {}),
-            "changes": {kind: len(getattr(changes, kind)) for kind in CHANGES} if changes else {},
+            "changes": _counts(changes.part(internal=False)) if changes else {},
+            "internal_changes": _counts(changes.part(internal=True)) if changes else {},
             "rows": dict(run.row_counts),
         }
 

@@ -34,7 +34,7 @@ class RunRecords:
         """The approved orders that a run would hand to the ERP."""
         if book := self._target_book(mapping):
             with book as opened:
-                return opened.unsent()["order_id"].tolist() if opened.erp else []
+                return opened.unsent(kinds=opened.erp.sent_kinds)["order_id"].tolist() if opened.erp else []
         return []
 
     def note_done(self, run: Run) -> None:

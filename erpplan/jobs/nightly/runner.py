@@ -7,6 +7,8 @@ from dataclasses import fields, replace
 from datetime import timedelta
 from pathlib import Path
 
+import pandas as pd
+
 from erpplan.core.decimals import decimal_text
 from erpplan.core.errors import ErpplanError, LockedError
 from erpplan.core.location import Location, redact
@@ -18,12 +20,14 @@ from erpplan.jobs.nightly.monitoring import post_summary, write_metrics
 from erpplan.jobs.nightly.outcome import JobLog, JobOutcome, fallback_of
 from erpplan.jobs.nightly.records import RunRecords
 from erpplan.jobs.nightly.supervision import Terminated, locked, raising_on_sigterm, retried
+from erpplan.orders.internal import internal_lines
 from erpplan.orders.runs import Run, now
 from erpplan.planning.job import Completed, Job
 from erpplan.planning.pipeline import run_job
 from erpplan.plugin_api.registry import Registry, allowing
 from erpplan.tables import SourceMapping
 from erpplan.tables.mapping import load_mapping
+from erpplan.tables.plan_rows import MAKE
 
 _OF_REQUEST = {field.name for field in fields(Request)} - {"solver", "options"}
 _MOST_ERROR_LINES = 50
@@ -188,7 +192,10 @@ def _message(error: BaseException) -> str:
 
 def preview(completed: Completed, unsent: Sequence[str]) -> Iterator[str]:
     """What a dry run prints."""
-    changes, lines = completed.changes, completed.result.lines
+    changes, result = completed.changes, completed.result
+    internal = internal_lines(result.extra_tables, result.site_plans[0].site.tables["items"])
+    sources = internal["from_site"].mask(internal["kind"] == MAKE, MAKE)
+    lines = pd.concat([result.lines, internal.assign(supplier=sources)])
     yield f"{completed.run.job}: dry run, nothing written" + ("" if changes is None else f"; it would make {changes}")
     added = lines if changes is None else lines[lines["order_id"].isin(changes.added)]
     for line in added.to_dict("records"):

@@ -6,12 +6,14 @@ from dataclasses import dataclass
 import pandas as pd
 
 from erpplan.jobs.sync.extract import Spool
-from erpplan.orders import OrderBook, Run, Selection
+from erpplan.orders import ORDER_KINDS, OrderBook, Run, Selection
 from erpplan.orders.book import stamp
+from erpplan.orders.kinds import AllOrders
 from erpplan.orders.records import DECISIONS, HOLDS, NOTES, read_records
 from erpplan.orders.status import COMMITTED, PROPOSED, STATUSES, SUPERSEDED
 from erpplan.orders.storing import refresh_lines
 from erpplan.orders.table_differences import RowCounts
+from erpplan.tables.plan_rows import PURCHASE
 
 ORDERS_AT_ONCE = 2_000
 _LINES = "erpplan_order_lines"
@@ -32,6 +34,8 @@ class OrderExtract:
     """The lines that the target may need."""
     records: Mapping[str, pd.DataFrame]
     """Decisions, holds and notes."""
+    left_out: int
+    """The transfers and make orders, if the target cannot keep them."""
 
 
 def extract_orders(source: OrderBook, target: OrderBook, spool: Spool) -> OrderExtract | None:
@@ -39,34 +43,38 @@ def extract_orders(source: OrderBook, target: OrderBook, spool: Spool) -> OrderE
     with source.storage.reading():
         if not (runs := source.storage.runs(None, _DONE)):
             return None
-        orders, there = source.orders(), target.orders()
+        orders, there = source.orders(kinds=ORDER_KINDS), target.orders(kinds=ORDER_KINDS)
+        fits = (orders["kind"] == PURCHASE) | (target.storage.internal_orders is not None)
+        orders = orders[fits]
         settled = there["order_id"][~there["status"].isin(_OPEN)]
         dead = orders["order_id"].isin(there["order_id"]) & (orders["status"] == SUPERSEDED)
         ids = orders["order_id"][~dead & ~orders["order_id"].isin(settled)].tolist()
         for start in range(0, len(ids), ORDERS_AT_ONCE):
-            spool.put(_LINES, source.lines(ids=ids[start : start + ORDERS_AT_ONCE]))
+            spool.put(_LINES, source.lines(ids=ids[start : start + ORDERS_AT_ONCE], kinds=ORDER_KINDS))
         problems = {run.problem for run in runs}
         latest_plans = {name: (source.storage.schedule(name), source.storage.exceptions(name)) for name in problems}
         records = {kind: read_records(source.storage, kind) for kind in (DECISIONS, HOLDS, NOTES)}
-    return OrderExtract(orders.set_index("order_id"), runs, latest_plans, spool, records)
+    return OrderExtract(orders.set_index("order_id"), runs, latest_plans, spool, records, int((~fits).sum()))
 
 
 def merge_orders(incoming: OrderExtract, book: OrderBook, warn: Callable[[str], None], *, dry_run: bool) -> RowCounts:
     storage = book.storage
     with storage.reading() if dry_run else storage.writing():
-        there, runs = storage.orders(Selection()).set_index("order_id"), storage.runs(None, _DONE)
+        there, runs = AllOrders(storage).orders(Selection()).set_index("order_id"), storage.runs(None, _DONE)
         added, merged = _merged(incoming.orders, there, {run.run_id: run for run in (*runs, *incoming.runs)})
         changed = merged[~((merged == there[_PROGRESS]) | (merged.isna() & there[_PROGRESS].isna())).all(axis=1)]
         if not dry_run:
             known = {run.run_id for run in runs}
             storage.add_runs([run for run in incoming.runs if run.run_id not in known])
-            storage.update_orders(changed.reset_index())
+            AllOrders(storage).update_orders(changed.reset_index())
             _store_lines(incoming, book, added, there.index[there["status"].isin(_OPEN)])
             _store_latest_plans(incoming, book, runs)
             if storage.keeps_records:
                 _store_records(incoming.records, book)
     if not storage.keeps_records and len(incoming.records[DECISIONS]):
         warn("the target's adapter keeps only orders and runs, so holds and the log of decisions were not copied")
+    if incoming.left_out:
+        warn(f"the target's adapter keeps only purchases, so {incoming.left_out:,} other orders were not copied")
     source_status = incoming.orders["status"].reindex(merged.index)
     if ids := merged.index[merged["status"].isin(COMMITTED) & source_status.isin(_OPEN)].tolist():
         warn(
@@ -112,8 +120,8 @@ def _merged(source: pd.DataFrame, target: pd.DataFrame, runs: Mapping[str, Run])
 def _store_lines(incoming: OrderExtract, book: OrderBook, added: pd.DataFrame, undecided: pd.Index) -> None:
     for lines in incoming.spool.batches(_LINES):
         new, old = (lines[lines["order_id"].isin(ids)] for ids in (added.index, undecided))
-        book.storage.add_orders(added[added.index.isin(new["order_id"])].reset_index(), new)
-        refresh_lines(book, old, book.lines(ids=old["order_id"].unique().tolist()))
+        AllOrders(book.storage).add_orders(added[added.index.isin(new["order_id"])].reset_index(), new)
+        refresh_lines(book, old, book.lines(ids=old["order_id"].unique().tolist(), kinds=ORDER_KINDS))
 
 
 def _store_records(incoming: Mapping[str, pd.DataFrame], book: OrderBook) -> None:

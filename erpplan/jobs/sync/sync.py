@@ -77,9 +77,9 @@ class _Sync:
             if book and incoming:
                 done.orders = merge_orders(incoming, book, self.progress.warn, dry_run=self.dry_run)
         if book and incoming and book.erp and not self.dry_run:
-            waiting = len(book.unsent())
+            waiting = len(book.unsent(kinds=book.erp.sent_kinds))
             book.erp.hand_over(book)
-            done.sent = waiting - len(book.unsent())
+            done.sent = waiting - len(book.unsent(kinds=book.erp.sent_kinds))
         return done
 
     def _writer(self) -> TableWriter | None:

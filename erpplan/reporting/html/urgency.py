@@ -23,6 +23,7 @@ KINDS = {
     "no_bom": ExceptionKind("No components", "urgent"),
     "no_offer": ExceptionKind("No offer", "urgent"),
     "bad_row": ExceptionKind("Bad row", "urgent"),
+    "on_hold": ExceptionKind("On hold", "urgent"),
     "overdue_order": ExceptionKind("Overdue order", "check"),
     "unconfirmed_order": ExceptionKind("Unconfirmed order", "check"),
     "possible_duplicate": ExceptionKind("Possible duplicate", "check"),
