@@ -1,4 +1,4 @@
-"""An order as the values of a draft purchase."""
+"""An order as the values of a draft."""
 
 import math
 from collections import defaultdict
@@ -9,8 +9,9 @@ import pandas as pd
 
 from erpplan import InputError
 from erpplan.tables import decimal_text
+from erpplan_tryton.documents import id_fields
+from erpplan_tryton.internal_drafts import internal_shipment, production
 from erpplan_tryton.master_data import read_master_data
-from erpplan_tryton.purchases import id_fields
 from erpplan_tryton.session import Record, Session
 from erpplan_tryton.sources import BLANKET_OFFER, Source, read_sources
 
@@ -27,8 +28,16 @@ class DraftBuilder:
         for source in read_sources(session, master):
             self._sources[master.item(source.product), master.currencies[source.currency]["code"]].append(source)
 
-    def purchase(self, order: pd.DataFrame) -> Record:
+    def draft(self, order: pd.DataFrame) -> Record:
         """Raises `InputError` if Tryton's data no longer fits the order."""
+        match order["kind"].iloc[0]:
+            case "transfer":
+                return internal_shipment(self._master, order)
+            case "make":
+                return production(self._session, self._master, order)
+        return self.purchase(order)
+
+    def purchase(self, order: pd.DataFrame) -> Record:
         lines: list[Any] = list(order.itertuples())
         sources = [self._source(line) for line in lines]
         first = sources[0]
@@ -36,7 +45,7 @@ class DraftBuilder:
         usual = self._on_change("purchase.purchase", head | {"lines": [], "payment_term": None}, "party")
         head |= {
             "currency": first.currency,
-            "warehouse": self._warehouse(lines[0].site),
+            "warehouse": self._master.warehouse(lines[0].site),
             "purchase_date": lines[0].order_date.date(),
         }
         return {
@@ -77,12 +86,6 @@ class DraftBuilder:
         if regular := [source for source in fitting if not source.blanket]:
             return regular[0]
         raise InputError(f"Tryton does not list {line.supplier} as a supplier of {line.item} in {currency}")
-
-    def _warehouse(self, site: str) -> int:
-        fitting = [warehouse for warehouse, name in self._master.sites.items() if site in (name, "")]
-        if len(fitting) != 1:
-            raise InputError(f"its site {site!r} names none of the warehouses {', '.join(self._master.sites.values())}")
-        return fitting[0]
 
     def _on_change(self, model: str, values: Record, field: str) -> Record:
         """What Tryton's own form would fill in once `field` is set: `create` does none of that."""

@@ -5,9 +5,19 @@ from dataclasses import dataclass, field
 from datetime import date, timedelta
 from typing import NamedTuple
 
+from erpplan_tryton.documents import (
+    ID_FIELDS,
+    PRODUCTION,
+    PURCHASE,
+    SHIPMENT,
+    documents_by_id,
+    find_documents,
+    is_live,
+    name_of,
+    order_id_of,
+)
 from erpplan_tryton.master_data import MasterData
 from erpplan_tryton.notes import Note
-from erpplan_tryton.purchases import ID_FIELDS, find_purchases, is_live, name_of, order_id_of
 from erpplan_tryton.session import Record, Session
 from erpplan_tryton.sources import lead_days
 
@@ -17,6 +27,9 @@ _UNCONFIRMED = ("draft", "quotation")
 _LATE_MOVE = "draft moves dated in the past are left out, as in Tryton's forecast; reschedule those that still hold"
 _UNDATED_MOVE = "draft moves without a date are left out, as in Tryton's forecast"
 _LATE_PURCHASE = "overdue purchases still count, though Tryton's forecast leaves them out; reschedule or cancel them"
+_LATE_WORK = (
+    "overdue productions and internal shipments still count if they are under way or erpplan's; reschedule them"
+)
 _UNDATED_PURCHASE = "purchases without a delivery date are not expected on any day, as in Tryton; give them one"
 _FOREIGN_DRAFT = "drafts and quotations that neither erpplan nor the supply wizard made do not count until confirmed"
 _CANCELLED_MOVE = "cancelled moves do not count, so recreating them from the purchase's exception may buy twice"
@@ -59,6 +72,8 @@ def _open_lines(session: Session, master: MasterData, products: list[int]) -> li
 def _open_moves(session: Session, master: MasterData, products: list[int]) -> list[Record]:
     fields = ["product", "internal_quantity", "from_location", "to_location", "origin", "shipment"]
     fields += ["state", "planned_date", "effective_date"]
+    if session.has_module("production"):
+        fields += ["production_input", "production_output"]
     # A move that is done with a later date is not yet in the stock.
     coming = [
         "OR",
@@ -66,6 +81,14 @@ def _open_moves(session: Session, master: MasterData, products: list[int]) -> li
         [["state", "=", "done"], ["effective_date", ">", master.today]],
     ]
     return session.find("stock.move", [["product", "in", products], ["company", "=", master.company], coming], fields)
+
+
+def _work_of(move: Record) -> tuple[str, int] | None:
+    """The model and id of its production or internal shipment."""
+    if production := move.get("production_input") or move.get("production_output"):
+        return PRODUCTION, production
+    model, _, shipment = (move["shipment"] or "").partition(",")
+    return (SHIPMENT, int(shipment)) if model == SHIPMENT else None
 
 
 class FlowReader:
@@ -78,13 +101,22 @@ class FlowReader:
     def read(self, products: list[int]) -> dict[int, Flows]:
         lines = {f"purchase.line,{line['id']}": line for line in _open_lines(self._session, self._master, products)}
         orders = {order for line in lines.values() if (order := order_id_of(line["purchase."]))}
-        for order, found in find_purchases(self._session, sorted(orders - self._originals.keys())).items():
+        for order, found in find_documents(self._session, PURCHASE, sorted(orders - self._originals.keys())).items():
             self._originals[order] = next(filter(is_live, found), found[0])
         self._flows = {product: Flows() for product in products}
         for line in lines.values():
             self._add_line(line)
-        for move in _open_moves(self._session, self._master, products):
-            self._add_move(move, lines.get(move["origin"]))
+        moves = _open_moves(self._session, self._master, products)
+        works = {work for move in moves if (work := _work_of(move))}
+        documents = {
+            model: documents_by_id(self._session, model, sorted(each for kind, each in works if kind == model))
+            for model in (PRODUCTION, SHIPMENT)
+        }
+        for move in moves:
+            if (work := _work_of(move)) and (document := documents[work[0]].get(work[1])):
+                self._add_work(move, work[0], document)
+            else:
+                self._add_move(move, lines.get(move["origin"]))
         return self._flows
 
     def _add_line(self, line: Record) -> None:
@@ -106,18 +138,37 @@ class FlowReader:
             self._add_purchased(line, line, round(rest, 9), self._promised(line))
 
     def _add_move(self, move: Record, line: Record | None) -> None:
-        today = self._master.today
-        due = move["effective_date"] or (today if move["state"] == "assigned" else move["planned_date"])
+        due = self._due(move)
         if line:
             self._add_purchased(line, move, move["internal_quantity"], due or self._promised(line))
             return
-        flows, reference = self._flows[move["product"]], move["shipment"] or f"stock.move,{move['id']}"
         for warehouse, quantity in self._crossings(move, move["internal_quantity"]):
-            if due and due >= today:
-                flows.movements.append(Movement(warehouse, due, quantity, reference, None))
-            else:
-                notes = flows.supply_notes if quantity > 0 else flows.demand_notes
-                notes.append(Note(_LATE_MOVE if due else _UNDATED_MOVE, self._subject(move, reference)))
+            self._add(
+                move, Movement(warehouse, due or NEVER, quantity, move["shipment"] or f"stock.move,{move['id']}", None)
+            )
+
+    def _add_work(self, move: Record, model: str, document: Record) -> None:
+        """Once under way or planned by erpplan it is never left out, or it would be made or shipped again."""
+        order, today = order_id_of(document, model), self._master.today
+        is_firm = bool(order) or document["state"] not in ("request", "draft")
+        leaves = arrives = self._due(move) or (today if is_firm else NEVER)
+        if model == SHIPMENT and not move["effective_date"] and (is_firm or leaves >= today):
+            arrives = max(leaves, document["planned_date"] or leaves)  # a draft's one move has the day of shipping
+        for warehouse, quantity in self._crossings(move, move["internal_quantity"]):
+            due, reference = arrives if quantity > 0 else leaves, order or f"{model},{document['id']}"
+            self._add(move, Movement(warehouse, due, quantity, reference, None), is_firm=is_firm)
+
+    def _add(self, move: Record, movement: Movement, *, is_firm: bool = False) -> None:
+        flows, is_timely = self._flows[move["product"]], self._master.today <= movement.due < NEVER
+        if is_timely or is_firm:
+            flows.movements.append(movement)
+        if not is_timely:
+            reason = _LATE_WORK if is_firm else _UNDATED_MOVE if movement.due == NEVER else _LATE_MOVE
+            notes = flows.supply_notes if movement.quantity > 0 else flows.demand_notes
+            notes.append(Note(reason, self._subject(move, movement.reference)))
+
+    def _due(self, move: Record) -> date | None:
+        return move["effective_date"] or (self._master.today if move["state"] == "assigned" else move["planned_date"])
 
     def _add_purchased(self, line: Record, ends: Record, quantity: float, due: date | None) -> None:
         """Unlike other moves, a purchase is never left out: its goods would be bought again."""
@@ -132,7 +183,7 @@ class FlowReader:
     def _crossings(self, ends: Record, quantity: float, buyer: int | None = None) -> Iterator[tuple[int, float]]:
         """A shipment also moves its goods inside the warehouse; only the move over its edge changes the stock."""
         leaves, enters = (self._master.warehouses.get(ends[end]) for end in ("from_location", "to_location"))
-        if buyer and ends["to_location"] == self._master.inputs.get(buyer):
+        if buyer and ends["to_location"] == self._master.zones.get(buyer, {}).get("input_location"):
             enters = buyer  # warehouses may share an input
         if leaves != enters and quantity:
             yield from ((warehouse, sign * quantity) for warehouse, sign in ((leaves, -1), (enters, 1)) if warehouse)

@@ -9,22 +9,26 @@ import pandas as pd
 from erpplan_tryton.master_data import MasterData
 from erpplan_tryton.notes import Note
 from erpplan_tryton.session import Session, batches
+from erpplan_tryton.supply import Supply
 
 _USUAL_DAYS = 1095
 _NOT_READ = "finished shipments are not read, so only open moves are planned for"
 _HOW = f"add history={_USUAL_DAYS} to the source's URL to forecast from three years of them, or history=0 to end this"
 
 
-def read_history(session: Session, master: MasterData, days: int, items: pd.DataFrame) -> pd.DataFrame:
-    """A row for each item, site and day. Bills are not read, so what production has used counts like a sale."""
-    planned, rows = set(zip(items["item"], items["site"], strict=True)), list[tuple[object, ...]]()
+def read_history(session: Session, master: MasterData, days: int, supply: Supply) -> pd.DataFrame:
+    """A row for each item, site and day. What production has used counts like a sale, unless a bill accounts for it."""
+    rows = list[tuple[object, ...]]()
     fields = ["product", "internal_quantity", "from_location", "to_location", "effective_date"]
+    fields += ["production_input.product"] if master.bills else []
     for products in batches(list(master.products)):
         sums: dict[tuple[str, str, date], float] = defaultdict(float)
         for move in session.find("stock.move", [["product", "in", products], *_finished(master, days)], fields):
             leaves, enters = (master.warehouses.get(move[end]) for end in ("from_location", "to_location"))
             warehouse, sign = (enters, -1) if move["from_location"] in master.customers else (leaves, 1)
-            if warehouse and (place := (master.item(move["product"]), master.sites[warehouse])) in planned:
+            parent = (move.get("production_input.") or {}).get("product")
+            if warehouse and not supply.is_derived(move["product"], parent, warehouse):
+                place = master.item(move["product"]), master.sites[warehouse]
                 sums[*place, move["effective_date"]] += sign * move["internal_quantity"]
         rows += [(*key, round(quantity, 9)) for key, quantity in sorted(sums.items())]
     return pd.DataFrame(rows, columns=["item", "site", "date", "quantity"])

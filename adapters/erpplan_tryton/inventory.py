@@ -12,12 +12,26 @@ from erpplan_tryton.notes import Note
 from erpplan_tryton.session import Session, batches
 from erpplan_tryton.sources import Source, supplier_ids
 from erpplan_tryton.stock import Holding, read_stock, shelf_life_days, shelf_life_delay
+from erpplan_tryton.supply import MAKE, Supply
 
+_ITEM_COLUMNS = [
+    "item",
+    "site",
+    "name",
+    "unit",
+    "safety_stock",
+    "shelf_life_days",
+    "supply",
+    "make_days",
+    "make_multiple",
+]
 _FLOW_COLUMNS = ["item", "site", "due_date", "quantity", "reference"]
 
 
-def read_inventory(session: Session, master: MasterData, sources: list[Source]) -> dict[str, pd.DataFrame]:
-    minimums, delay = _minimums(session, master), shelf_life_delay(session)
+def read_inventory(
+    session: Session, master: MasterData, sources: list[Source], ways: Supply
+) -> dict[str, pd.DataFrame]:
+    delay = shelf_life_delay(session)
     suppliers = {
         (source.product, (source.party["id"], source.currency)): supplier
         for source, supplier in reversed(supplier_ids(sources, master).items())
@@ -26,14 +40,15 @@ def read_inventory(session: Session, master: MasterData, sources: list[Source]) 
     demand_notes, supply_notes = list[Note](), list[Note]()
     for product, holdings, flows in sorted(_positions(session, master, delay), key=lambda position: position[0]):
         record, item = master.products[product], master.item(product)
-        unit, keeps = master.units[record["default_uom"]]["symbol"], shelf_life_days(record, delay)
+        unit, keeps = master.units[record["default_uom"]], shelf_life_days(record, delay)
+        bill = master.bills.get(product)
         demand_notes += flows.demand_notes
         supply_notes += flows.supply_notes
         for warehouse, site in master.sites.items():
-            minimum = minimums.get((product, warehouse), 0.0)
-            if minimum is None:
-                continue
-            items.append((item, site, record["name"], unit, minimum, keeps))
+            way = ways.way(product, warehouse)
+            making = (bill.days, unit["rounding"]) if bill and way.supply == MAKE else (None, None)
+            kind = way.supply if bill or way.supply == MAKE else ""
+            items.append((item, site, record["name"], unit["symbol"], way.minimum, keeps, kind, *making))
             stock += [(item, site, each.quantity, each.expires) for each in holdings if each.warehouse == warehouse]
             for flow in (flow for flow in flows.movements if flow.warehouse == warehouse):
                 row = (item, site, flow.due, abs(flow.quantity), flow.reference)
@@ -44,7 +59,7 @@ def read_inventory(session: Session, master: MasterData, sources: list[Source]) 
     if session.address.history_days is None:
         demand_notes += history_hint(session, master)
     return {
-        "items": pd.DataFrame(items, columns=["item", "site", "name", "unit", "safety_stock", "shelf_life_days"]),
+        "items": with_warnings(pd.DataFrame(items, columns=_ITEM_COLUMNS), ways.notes),
         "stock": pd.DataFrame(stock, columns=["item", "site", "quantity", "expires"]),
         "demand": with_warnings(pd.DataFrame(demand, columns=_FLOW_COLUMNS), demand_notes),
         "open_orders": with_warnings(pd.DataFrame(supply, columns=[*_FLOW_COLUMNS, "supplier"]), supply_notes),
@@ -57,16 +72,3 @@ def _positions(session: Session, master: MasterData, delay: int) -> Iterator[tup
         yield from read_steadily(
             products, lambda some: read_stock(session, master, some, delay), reader.read, master.item
         )
-
-
-def _minimums(session: Session, master: MasterData) -> dict[tuple[int, int], float | None]:
-    """By product and warehouse. None where it is made, and so not bought. Internal points name no warehouse."""
-    if not session.has_module("stock_supply"):
-        return {}
-    fields = ["product", "location", "type", "min_quantity"]
-    minimums: dict[tuple[int, int], float | None] = {}
-    for point in session.find("stock.order_point", [["company", "=", master.company]], fields):
-        if point["location"] in master.sites:
-            bought = point["type"] == "purchase"
-            minimums[point["product"], point["location"]] = max(point["min_quantity"] or 0.0, 0.0) if bought else None
-    return minimums

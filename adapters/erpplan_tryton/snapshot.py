@@ -14,12 +14,7 @@ from erpplan_tryton.master_data import read_master_data
 from erpplan_tryton.session import Session
 from erpplan_tryton.sources import Source, read_sources
 from erpplan_tryton.suppliers import read_suppliers
-
-_READERS = {
-    **dict.fromkeys(("items", "stock", "demand", "open_orders"), read_inventory),
-    **dict.fromkeys(("suppliers", "offers", "rates"), read_suppliers),
-    "addresses": read_addresses,
-}
+from erpplan_tryton.supply import Supply
 
 
 class TrytonSnapshot:
@@ -35,12 +30,21 @@ class TrytonSnapshot:
     def _read(self, name: str) -> pd.DataFrame | None:
         if name in self._frames:
             return self._frames[name]
-        if name in _READERS:
-            self._frames |= _READERS[name](self._session, self._master, self._sources)
+        if name in ("items", "stock", "demand", "open_orders"):
+            self._frames |= read_inventory(self._session, self._master, self._sources, self._supply)
+        elif name in ("suppliers", "offers", "rates"):
+            self._frames |= read_suppliers(self._session, self._master, self._sources)
+        elif name == "addresses":
+            self._frames |= read_addresses(self._session, self._master, self._sources)
+        elif name in ("bom", "lanes"):
+            self._frames |= self._supply.tables()
         elif name == "history" and (days := self._session.address.history_days):
-            self._read("items")
-            self._frames[name] = read_history(self._session, self._master, days, self._frames["items"])
+            self._frames[name] = read_history(self._session, self._master, days, self._supply)
         return self._frames.get(name)
+
+    @cached_property
+    def _supply(self) -> Supply:
+        return Supply(self._session, self._master, {source.product for source in self._sources})
 
     @cached_property
     def _sources(self) -> list[Source]:

@@ -55,7 +55,7 @@ class Source:
 def read_sources(session: Session, master: MasterData) -> list[Source]:
     records = _product_suppliers(session, master)
     variants = defaultdict(list)
-    for product, record in master.products.items():
+    for product, record in master.purchasable.items():
         variants[record["template"]].append(product)
     # A variant's own record goes before its template's for that party.
     own = {(record["product"], record["party"]) for record in records}
@@ -146,7 +146,7 @@ def _blankets(
     usual = {(source.product, source.party["id"]): source for source in reversed(sources)}
     lines = session.find("purchase.blanket_agreement.line", domain, fields)
     drawn = _drawn_by_drafts(session, master)
-    for line in (line for line in lines if line["product"] in master.products):
+    for line in (line for line in lines if line["product"] in master.purchasable):
         product, agreement = line["product"], line["blanket_agreement."]
         party = agreement["supplier."]
         if line["product_supplier"] in records:
@@ -170,6 +170,6 @@ def _drawn_by_drafts(session: Session, master: MasterData) -> dict[int, float]:
     domain = [["blanket_agreement_line", "!=", None], ["purchase.state", "in", ["draft", "quotation"]]]
     drawn: dict[int, float] = defaultdict(float)
     for line in session.find("purchase.line", domain, ["blanket_agreement_line", "product", "quantity", "unit"]):
-        if line["product"] in master.products:
+        if line["product"] in master.purchasable:
             drawn[line["blanket_agreement_line"]] += line["quantity"] * master.unit_size(line["product"], line["unit"])
     return drawn

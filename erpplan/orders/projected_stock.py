@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from erpplan.core.arrays import Floats
+from erpplan.orders.kinds import AllOrders
 from erpplan.orders.records import Notes, Subject, packed, read_notes, unpacked, write_notes
 from erpplan.orders.status import CANCELLED
 from erpplan.orders.storage import OrderStorage, Selection
@@ -46,7 +47,7 @@ def run_outs(
 
 def note_edit(storage: OrderStorage, header: pd.Series, new: pd.DataFrame) -> None:
     """Before the order's lines are rewritten, since nothing else keeps what they were."""
-    old = storage.lines(Selection(ids=[header["order_id"]]))
+    old = AllOrders(storage).lines(Selection(ids=[header["order_id"]]))
     found = read_notes(storage, (Subject("item", header["problem"], header["site"], item) for item in old["item"]))
     notes: Notes = {subject: note for subject, note in found.items() if "levels" in note}
     items = {subject.name: note for subject, note in notes.items()}
@@ -67,10 +68,10 @@ def _cancelled_since(storage: OrderStorage, header: pd.Series, notes: Iterable[M
     ids = []
     if last := max(notes, key=lambda note: note["noted_at"], default=None):
         as_of = date.fromisoformat(last["as_of"])
-        orders = storage.orders(Selection([CANCELLED], problem=header["problem"], due_from=as_of))
+        orders = AllOrders(storage).orders(Selection([CANCELLED], problem=header["problem"], due_from=as_of))
         is_gone = (orders["site"] == header["site"]) & orders["seen_at"].isna()
         ids = orders["order_id"][is_gone & (orders["changed_at"] > last["noted_at"])].tolist()
-    return storage.lines(Selection(ids=ids))
+    return AllOrders(storage).lines(Selection(ids=ids))
 
 
 def _add(levels: Mapping[str, Floats], items: ByItem, lines: pd.DataFrame, sign: int) -> None:

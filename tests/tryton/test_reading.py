@@ -95,7 +95,7 @@ def test_each_warehouse_is_a_site_and_a_transfer_leaves_one_for_the_other(erp):
     assert rows(tables["open_orders"], "item", "site", "quantity") == [("MOTOR", "SHOP", 7)]
     assert ("MOTOR", "WH", 7) in rows(tables["demand"], "item", "site", "quantity")
     at_shop = dict(at_each(tables, ["SHOP"]))["SHOP"]["items"]
-    assert rows(at_shop, "item", "safety_stock") == [("BOLT", 5), ("MOTOR", 0), ("PAINT", 0), ("SEAL", 0), ("WIRE", 0)]
+    assert rows(at_shop, "item", "safety_stock") == [("BOLT", 5), ("MOTOR", 0), ("PAINT", 0), ("SEAL", 5), ("WIRE", 0)]
 
 
 def test_an_input_location_without_a_parent_belongs_to_its_warehouse(erp):

@@ -9,7 +9,7 @@ import pytest
 from erpplan.orders import decisions
 from erpplan.remote import RefusedError
 from erpplan.remote import link as shared_link
-from erpplan_tryton import link, purchases
+from erpplan_tryton import documents, link
 from tests.support.command import erpplan
 from tests.support.nightly import runs, statuses, with_status
 from tests.support.relay import relay
@@ -245,7 +245,7 @@ def test_a_run_that_dies_between_the_two_commits_doubles_nothing(nights, monkeyp
 
 def test_the_later_of_two_copies_is_taken_back(erp):
     values = {"party": erp.id("party.party", code="ACME"), "reference": "EP270104-AAAAAAAAAA"}
-    first, second = (purchases.create_once(erp.session, values["reference"], values) for _ in range(2))
+    first, second = (documents.create_once(erp.session, values["reference"], values) for _ in range(2))
     assert [purchase["id"] for purchase in erp.purchases()] == [first] == [second]
 
 
