@@ -61,6 +61,14 @@ def test_components_may_go_into_made_items():
         check(1, **plant, stock=f"{STOCK}\nSCREW,50")
 
 
+def test_a_hubs_stock_may_be_on_its_way_to_a_branch():
+    left = f"{STOCK},site\nSCREW,50,HUB"
+    network = TABLES | {"lanes": "from_site,to_site\nHUB,SHOP", "stock": f"{left}\nMOTOR,2,HUB"}
+    assert not check(1, then=network, stock=left, open_orders=f"{DEMAND},site\nMOTOR,{day(5)},2,SHOP").failed_sites
+    with pytest.raises(InputError, match="stock: has shrunk in value"):
+        check(1, then=network, stock=left, open_orders=f"{DEMAND},site\nMOTOR,{day(5)},2,HUB")
+
+
 def sales(first, last, items=("MOTOR", "SCREW")):
     return "item,date,quantity" + "".join(f"\n{item},{day(each)},1" for each in range(first, last) for item in items)
 
