@@ -106,7 +106,8 @@ def _relaxations(site: Site[Any, Any]) -> Iterator[Site[Any, Any]]:
     """First without the rules on a line and its weekday, then without any rule. Prices stay as they are."""
     if "offers" not in site.tables.given:
         return
-    given = {name: frame for name, frame in site.tables.given.items() if name != "holidays"}
+    is_priced = site.tables.has_rows("shifts")  # holidays then decide the working time
+    given = {name: frame for name, frame in site.tables.given.items() if name != "holidays" or is_priced}
     # The catalogue's rows carry the ids that were derived from the terms about to change.
     given["offers"] = site.catalogue.offers
     settings = site.tables.settings.model_copy(update={"working_days": "all"})

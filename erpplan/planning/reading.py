@@ -26,6 +26,7 @@ from erpplan.tables.sites import at_each
 from erpplan.tables.validation import validate_case
 
 MOST_SITES_LISTED = 30
+_SHOP_CLOSURE = ("holidays", "until")
 
 
 def read_case(registry: Registry, location: Location, mapping: SourceMapping, request: Request) -> Case:
@@ -60,7 +61,7 @@ def case_from(raw: Mapping[str, pd.DataFrame], request: Request, solvable: Colle
         raise InputError([Fault("the table has no rows, so there is nothing to plan", _essential(problem))])
     unread = [f"table {name}" for name, frame in raw.items() if name not in reading.tables and not frame.empty]
     for table, column in (name.split(".") for name in reading.unread_columns):
-        if _is_filled(tables, table, column):
+        if _is_filled(tables, table, column) and not ((table, column) == _SHOP_CLOSURE and tables.has_rows("shifts")):
             unread.append(f"column {table}.{column}")
     warnings = [f"the {problem} problem does not read the {what}" for what in unread]
     warnings += _idle_without_history(tables) if problem == "replenishment" else []

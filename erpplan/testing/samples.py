@@ -119,6 +119,8 @@ def _add_shop(case: CaseBuilder, random: Random, terms: Collection[str], size: i
         case.add("items", item="part", holding_cost=0)
         case.add("produces", operation="J0-0", item="part", quantity=1, delay=3)
         case.add("consumes", operation="J1-1", item="part", quantity=1)
+    if "shifts" in terms:
+        case.add("shifts", weekdays="mon-fri", start="06:00", end="22:00")
     if "supply" in terms:
         case.add("stock", item="I0", quantity=6)
         case.add("open_orders", item="I1", due_date=day(2), quantity=8)

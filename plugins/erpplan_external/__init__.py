@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 ERPPLAN_API = 1
 BUYING_TERMS = ("order_cost", "line_cost", "min_qty", "max_qty", "multiple")
 DAY_TERMS = ("delivery_days", "receipt_days")
-SHOP_TERMS = ("several_machines", "precedences", "produces", "supply")
+SHOP_TERMS = ("several_machines", "precedences", "produces", "supply", "shifts")
 HANDLES = {
     "replenishment": (*BUYING_TERMS, *DAY_TERMS, "limits", "rebates", "storage", "safety_stock"),
     "budget": (*BUYING_TERMS, "priority", "cost_weight"),
@@ -37,7 +37,7 @@ class ExternalOptions(SolverOptions):
 
 
 class External(Solver):
-    """Lists the terms of the first release, as a program cannot declare later ones. The host checks its plans."""
+    """Lists the terms of the first release, the calendars and shifts. The host checks its plans against them."""
 
     name = "external"
     summary = "Runs a program on the instance file, and reads back its plan."

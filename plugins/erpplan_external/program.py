@@ -30,7 +30,7 @@ def run_program(command: Sequence[str], problem_name: str, context: SolveContext
         # Half of order_lines.csv is often a feasible plan too, so a program that was cut short must vouch for it.
         if failure is None or (out / "plan.json").is_file():
             evaluation = context.report(context.read_plan(out))
-            if (bound := _claimed_bound(out / "plan.json")) is not None:
+            if (bound := _claimed_bound(out / "plan.json", context.tables.has_rows("shifts"))) is not None:
                 context.report_bound(bound, like=evaluation)
         if failure:
             said = log.read_text(errors="replace").strip()[-SHOWN_CHARACTERS:]
@@ -69,9 +69,14 @@ def _ends_within(program: "subprocess.Popen[bytes]", seconds: float) -> bool:
     return program.returncode is not None
 
 
-def _claimed_bound(path: Path) -> float | None:
-    """`read_plan` has made sure that the file, if there, is a JSON object."""
-    bound = json.loads(path.read_bytes()).get("bound") if path.is_file() else None
+def _claimed_bound(path: Path, has_shifts: bool) -> float | None:
+    """`read_plan` has made sure that the file, if there, is a JSON object.
+
+    A program that knows no shifts may keep them by chance, but counts lateness otherwise. So it must name the term.
+    """
+    claims = json.loads(path.read_bytes()) if path.is_file() else {}
+    knows_shifts = isinstance(terms := claims.get("terms"), list) and "shifts" in terms
+    bound = claims.get("bound") if knows_shifts or not has_shifts else None
     if bound is not None and (isinstance(bound, bool) or not isinstance(bound, int | float)):
         raise SolverError(f"the bound in plan.json must be a number, not {bound!r}")
     return bound

@@ -15,7 +15,7 @@ DAY_TERMS = ("delivery_days", "receipt_days")
 ORDER_VALUES = ("min_order_value", "free_from")
 STOCK_TERMS = ("storage", "safety_stock", "uncertain_demand")
 LATER_TERMS = (*ORDER_VALUES, "total_qty", "retroactive_rebates", "shelf_life")
-SHOP_TERMS = ("several_machines", "precedences", "produces", "supply")
+SHOP_TERMS = ("several_machines", "precedences", "produces", "supply", "shifts")
 HANDLES = {
     "replenishment": (*BUYING_TERMS, *LATER_TERMS, *DAY_TERMS, *STOCK_TERMS, "limits", "rebates"),
     "budget": (*BUYING_TERMS, *ORDER_VALUES, "priority", "cost_weight"),

@@ -22,7 +22,7 @@ class Pet(Solver):
 
     name = "pet"
     summary = "Chooses bids and sequences orders together, by early/tardy search, with a Lagrangian bound."
-    handles: ClassVar[Mapping[str, Collection[str]]] = {"bids": {"several_machines", "shared_bids", "supply"}}
+    handles: ClassVar[Mapping[str, Collection[str]]] = {"bids": {"several_machines", "shared_bids", "supply", "shifts"}}
     Options = PetOptions
 
     def prepare(self, problem_name: str) -> None:

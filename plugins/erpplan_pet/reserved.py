@@ -30,7 +30,7 @@ class ReservedBids:
 
     def __init__(self, problem: Bidding) -> None:
         self.shop, shop, bids = problem.shop, problem.shop, problem.bids
-        price = bids.price + shop.holding_cost[bids.item] * bids.quantity * (shop.horizon - bids.delivery)
+        price = bids.price + problem.carrying_cost * bids.quantity
         self.offered = KnapsackData(price, bids.delivery, bids.quantity, shop.consumes.quantity, *problem.reserved_bids)
         count, item = len(shop.item_names), shop.consumes.item
         total = sum_by(item, shop.consumes.quantity, count)

@@ -30,4 +30,4 @@ def solve(problem: Bidding, context: SolveContext) -> None:
         start = starts_of(machines)
         context.report(BidPlan(start, reserved.bids_for(start)), stage=stage)
         if not is_paper:
-            context.report_bound(sum(machine.bound for machine in machines))
+            context.report_bound(sum(machine.bound for machine in machines) + shop.holding_error)

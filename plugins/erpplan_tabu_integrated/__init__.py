@@ -16,7 +16,7 @@ ERPPLAN_API = 1
 _MARKET = ("order_cost", "line_cost", "min_qty", "max_qty", "multiple", "limits", "rebates")
 _MENDED = ("min_order_value", "free_from", "total_qty", "retroactive_rebates")
 _DAYS = ("delivery_days", "receipt_days")
-_SHOP = ("several_machines", "precedences", "produces", "supply")
+_SHOP = ("several_machines", "precedences", "produces", "supply", "shifts")
 _PAPER_DEFAULTS = {"approach": "isa4", "polish": False, "any_day": False}
 """The thesis's best approach (section 5.4.2), with the additions off."""
 

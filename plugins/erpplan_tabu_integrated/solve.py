@@ -12,7 +12,7 @@ from erpplan.toolkit import Deliveries, search_neighbourhoods
 from erpplan_tabu_integrated.integration.approaches import isa1, isa2, isa3, isa4, joint
 from erpplan_tabu_integrated.integration.bids import BidSourcing
 from erpplan_tabu_integrated.integration.offers import OfferSourcing
-from erpplan_tabu_integrated.integration.steps import Candidate, Steps
+from erpplan_tabu_integrated.integration.steps import Candidate, Steps, true_starts
 from erpplan_tabu_integrated.material.model import model_of
 from erpplan_tabu_integrated.material.pegging import list_of, peg
 from erpplan_tabu_integrated.paper.purchasing import PaperDepthSearch
@@ -31,6 +31,8 @@ DEPTH_SHARE, TIER_SHARE = 0.3, 0.6
 """Of the budget that is left, so that all three stages of the default get some."""
 REBUY_SHARE = 0.15
 """Of the time, kept for buying exactly under the terms that the searches do not see."""
+TRUE_WAITS_SHARE = 0.1
+"""Of the budget, kept for buying sooner where lags and delays pass between shifts."""
 ITERATIONS_WORTH_AN_EXACT_SEARCH = 100
 """The exact search's work cannot be counted, so a run of few iterations goes without it."""
 
@@ -75,12 +77,11 @@ def solve_scheduling(problem: Bidding | Production, context: SolveContext) -> No
     if pegging is None:
         # Operations of no duration that feed each other within one moment: a schedule, but no list.
         return
-    first = Candidate(
-        bought, pegging, context.report(sourcing.plan(pegging.start, bought), stage="list scheduling").objective
-    )
+    listed = sourcing.plan(true_starts(problem, pegging, bought), bought)
+    first = Candidate(bought, pegging, context.report(listed, stage="list scheduling").objective)
     needs_material = len(shop.consumes.item) > 0
     if not needs_material:
-        graph = model.graph
+        graph = model.graph._replace(arc_lag=0 * model.graph.arc_lag) if shop.overstates_waits else model.graph
         context.report_bound(graph.targets.cost(unhindered_starts(graph, pegging.order) + graph.duration))
     is_integrated = np.isfinite(sourcing.soonest).any() if is_paper else needs_material
     rebuys = needs_material and not is_paper and isinstance(sourcing, OfferSourcing) and sourcing.needs_mending
@@ -90,7 +91,10 @@ def solve_scheduling(problem: Bidding | Production, context: SolveContext) -> No
         steps = (PaperSteps if is_paper else Steps)(sourcing, model, first, context.report, rng)
         runs.append(steps)
         budget = budget.share(1 - REBUY_SHARE) if rebuys else budget
-        if is_integrated:
+        if is_integrated and shop.overstates_waits:
+            APPROACHES[options.approach](steps, budget.share(1 - TRUE_WAITS_SHARE))
+            steps.purchase_for_true_waits(ROUNDS, budget)
+        elif is_integrated:
             APPROACHES[options.approach](steps, budget)
         else:
             steps.mintar(first, ITERATIONS, budget)

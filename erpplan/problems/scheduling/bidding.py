@@ -35,6 +35,8 @@ class Bidding(Problem[BidPlan]):
     shop: Shop
     bids: Bids
     supplier_names: Texts
+    clock_delivery: Floats | None = None
+    """Host only. By bid, where the shop is in working time."""
 
     @cached_property
     def terms(self) -> frozenset[str]:
@@ -62,6 +64,17 @@ class Bidding(Problem[BidPlan]):
         bids = self.bids
         return sum_by(bids.item, bids.quantity * (bids.operation == ANY_OPERATION), len(self.shop.item_names))
 
+    @cached_property
+    def carrying_cost(self) -> Floats:
+        """By bid: of holding a stock unit from its delivery to the horizon's end. It is exact with shifts too."""
+        shop, bids = self.shop.on_the_clock, self.bids_on_the_clock
+        return shop.holding_cost[bids.item] * (shop.horizon - bids.delivery)
+
+    @property
+    def bids_on_the_clock(self) -> Bids:
+        """Host only."""
+        return self.bids if self.clock_delivery is None else self.bids._replace(delivery=self.clock_delivery)
+
     def arrivals(self, won: Ints) -> Arrivals:
         """The material that these bids bring."""
         return self.bids.arriving(won)
@@ -69,10 +82,10 @@ class Bidding(Problem[BidPlan]):
     def evaluate(self, decisions: BidPlan) -> Evaluation:
         """Check and price a plan, or raise `InfeasiblePlanError`."""
         start, won = self.checked(decisions)
-        bought = self.arrivals(won)
-        if broken := violations(self.shop, start, bought):
+        if broken := violations(self.shop, start, self.arrivals(won)):
             raise InfeasiblePlanError(broken)
-        return priced(self.shop, start, bought, Cost(purchase=float(self.bids.price[won].sum())))
+        delivered = self.bids_on_the_clock.arriving(won)
+        return priced(self.shop, start, delivered, Cost(purchase=float(self.bids.price[won].sum())))
 
     def plain_rule(self) -> BidPlan:
         """Choose bids as if capacity were infinite, then sequence."""
@@ -86,10 +99,8 @@ class Bidding(Problem[BidPlan]):
 
     def polished(self, decisions: BidPlan) -> BidPlan:
         """A feasible plan with each operation as early as its bids and the other operations allow; never dearer."""
-        from erpplan.problems.scheduling.left_shift import left_shifted
-
         start, won = self.checked(decisions)
-        return BidPlan(left_shifted(self.shop, start, self.arrivals(won)), won)
+        return BidPlan(self.shop.left_shifted(start, self.arrivals(won)), won)
 
     def checked(self, decisions: object) -> BidPlan:
         """Host only. The plan as clean arrays. Raises `InfeasiblePlanError` if it is malformed or takes a bid twice."""

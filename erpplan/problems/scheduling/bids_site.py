@@ -14,6 +14,7 @@ from erpplan.problems.scheduling.bidding import Bidding, BidPlan
 from erpplan.problems.scheduling.build import build_shop, time_of
 from erpplan.problems.scheduling.faults import require_material
 from erpplan.problems.scheduling.rows import exception_rows, schedule_rows, starts_of
+from erpplan.problems.scheduling.shifts import shift_warnings
 from erpplan.problems.scheduling.shop import ANY_OPERATION, Bids, Shop
 from erpplan.problems.site import Site
 from erpplan.tables import Tables
@@ -27,9 +28,11 @@ class BidsSite(Site[Bidding, BidPlan]):
         given = tables["bids"]
         is_taken = given["bid"].isin(committed["offer"])
         shop = build_shop(Bidding.name, tables, self.catalogue, _with_delivery_times(committed, given[is_taken]))
-        self.bid_rows, bids = self._open_bids(shop, given[~is_taken])
+        self.bid_rows, bids = self._open_bids(shop.on_the_clock, given[~is_taken])
         """The table's row for each of the problem's bids."""
-        self.problem = problem = Bidding(shop, bids, self.catalogue.market.suppliers.name)
+        self.warnings += shift_warnings(shop)
+        usable, suppliers = bids._replace(delivery=shop.working_time(bids.delivery)), self.catalogue.market.suppliers
+        self.problem = problem = Bidding(shop, usable, suppliers.name, bids.delivery if shop.shifts else None)
         require_material(shop, problem.common_need, problem.shared_quantity, tables["consumes"], "bids")
 
     def _open_bids(self, shop: Shop, given: pd.DataFrame) -> tuple[pd.DataFrame, Bids]:
@@ -63,8 +66,8 @@ class BidsSite(Site[Bidding, BidPlan]):
         return given.iloc[order], take(bids, order)
 
     def lines(self, decisions: BidPlan) -> pd.DataFrame:
-        won, shop = self.problem.checked(decisions).won, self.problem.shop
-        bids, given = take(self.problem.bids, won), self.bid_rows.iloc[won]
+        won, shop = self.problem.checked(decisions).won, self.problem.shop.on_the_clock
+        bids, given = take(self.problem.bids_on_the_clock, won), self.bid_rows.iloc[won]
         day = shop.moment_of(bids.delivery).astype("datetime64[D]")
         order = bids.supplier * self.tables.settings.horizon_days + (day - shop.as_of).astype(np.int64)
         return rows(

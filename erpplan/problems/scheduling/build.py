@@ -8,6 +8,7 @@ from erpplan.problems.market.catalogue import SiteCatalogue, floats, numbers_of,
 from erpplan.problems.purchasing.build import holding_cost, receipt_days
 from erpplan.problems.scheduling.check import latest_time
 from erpplan.problems.scheduling.faults import require_no_cycle
+from erpplan.problems.scheduling.shifts import in_working_time
 from erpplan.problems.scheduling.shop import (
     MICROSECONDS_PER_DAY,
     Arrivals,
@@ -64,6 +65,7 @@ def build_shop(problem: str, tables: Tables, catalogue: SiteCatalogue, committed
         produces=_produces(tables["produces"], names, items),
         supply=_supply(tables["stock"], usable(tables["open_orders"], "due_date"), coming[~is_reserved], items),
     )
+    shop = in_working_time(shop, tables)
     require_no_cycle(shop, tables["precedences"])
     _require_writable_times(shop, tables)
     return shop

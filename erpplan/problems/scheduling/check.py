@@ -17,7 +17,7 @@ LAST_DAY = np.datetime64("9999-01-01")
 
 def latest_time(shop: Shop) -> float:
     """Later times cannot be written as timestamps."""
-    return float((LAST_DAY - shop.as_of).astype(np.int64)) * shop.units_per_day
+    return float(shop.time_of_day(np.array((LAST_DAY - shop.as_of).astype(np.int64))))
 
 
 def checked_starts(shop: Shop, start: object) -> Floats:
@@ -41,10 +41,10 @@ def violations(shop: Shop, start: Floats, bought: Arrivals) -> list[str]:
     return [text for texts in found for text in texts]
 
 
-def priced(shop: Shop, start: Floats, bought: Arrivals, buying: Cost) -> Evaluation:
-    """The evaluation of a feasible schedule whose purchases cost `buying`."""
+def priced(shop: Shop, start: Floats, delivered: Arrivals, buying: Cost) -> Evaluation:
+    """The evaluation of a feasible schedule whose purchases cost `buying`. Their times are on the clock."""
     lateness = float((shop.operations.late_cost * shop.tardiness(start)).sum())
-    cost = replace(buying, holding=shop.holding(start, bought), lateness=lateness)
+    cost = replace(buying, holding=shop.on_the_clock.holding(shop.clock_start(start), delivered), lateness=lateness)
     revenue = float(np.nansum(shop.operations.revenue))
     earns = not np.isnan(shop.operations.revenue).all()
     return Evaluation(cost.total, cost, figures={"revenue": revenue, "profit": revenue - cost.total} if earns else {})
@@ -91,8 +91,7 @@ def _overlaps(shop: Shop, start: Floats) -> Iterator[str]:
 
 
 def _out_of_order(shop: Shop, start: Floats) -> Iterator[str]:
-    names, (before, after, lag) = shop.operations.name, shop.precedences
-    ready = start[before] + shop.operations.duration[before] + lag
+    names, (before, after, _), ready = shop.operations.name, shop.precedences, shop.successor_ready(start)
     for row in np.flatnonzero(start[after] < ready - TOLERANCE)[:MOST_NAMED]:
         yield (
             f"{names[after[row]]} starts at {when(shop, start[after[row]])}, but must wait for "
@@ -105,7 +104,7 @@ def _missing(shop: Shop, start: Floats, bought: Arrivals) -> Iterator[str]:
     made, common = shop.produces, shop.supply.plus(take(bought, bought.operation == ANY_OPERATION))
     use = shared_use(shop, start, bought)
     rows = np.flatnonzero(use)
-    user, made_at = shop.consumes.operation[rows], (start + shop.operations.duration)[made.operation] + made.delay
+    user, made_at = shop.consumes.operation[rows], shop.output_ready(start)
     item = np.concatenate([common.item, made.item, shop.consumes.item[rows]])
     time = np.concatenate([common.time, made_at, start[user] + TOLERANCE])
     change = np.concatenate([common.quantity, made.quantity, -use[rows]])

@@ -5,10 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from erpplan.core.arrays import Floats, Ints, sum_by, take
-from erpplan.core.compilation import kernel
+from erpplan.core.compilation import inner_kernel, kernel
 from erpplan.problems.scheduling.check import machine_order, shared_use, stock_levels
 from erpplan.problems.scheduling.ordering import RESIDUE
 from erpplan.problems.scheduling.shop import ANY_OPERATION, TOLERANCE, Arrivals, Consumes, Precedences, Produces, Shop
+from erpplan.problems.scheduling.working_time import ROUND_THE_CLOCK, WorkingTime, clock_time, worked_by
+
+_clock_time, _worked_by = inner_kernel(clock_time), inner_kernel(worked_by)
 
 
 class Timelines(NamedTuple):
@@ -38,6 +41,8 @@ class Work(NamedTuple):
     reserved: Arrivals
     """By operation, with each one's row of `consumes` in place of its item."""
     first_reserved: Ints
+    shifts: WorkingTime
+    """The lags and delays are on the clock, and all other times are working time."""
 
 
 class Stock(NamedTuple):
@@ -68,14 +73,15 @@ def _timelines(group: Ints, count: int, order: Ints, time: Floats) -> Timelines:
 
 def _work(shop: Shop, bought: Arrivals) -> Work:
     operations, everyone = shop.operations, np.arange(shop.size + 1)
-    arcs = take(shop.precedences, np.argsort(shop.precedences.successor, kind="stable"))
+    arcs = take(shop.on_the_clock.precedences, np.argsort(shop.precedences.successor, kind="stable"))
     own = take(bought, bought.operation != ANY_OPERATION)
     own = own._replace(item=shop.consumes_row(own.operation, own.item))
     own = take(own, np.argsort(own.operation, kind="stable"))
     return Work(
         *(operations.machine, operations.duration, operations.release, arcs, np.searchsorted(arcs.successor, everyone)),
-        *(shop.consumes, shop.consumes_start, shop.produces, shop.produces_start),
+        *(shop.consumes, shop.consumes_start, shop.on_the_clock.produces, shop.produces_start),
         *(own, np.searchsorted(own.operation, everyone)),
+        shop.shifts.time if shop.shifts else ROUND_THE_CLOCK,
     )
 
 
@@ -83,7 +89,7 @@ def _stock(shop: Shop, start: Floats, bought: Arrivals) -> Stock:
     uses, made = shop.consumes, shop.produces
     common = shop.supply.plus(take(bought, bought.operation == ANY_OPERATION))
     item = np.concatenate([uses.item, made.item, common.item])
-    made_at = (start + shop.operations.duration)[made.operation] + made.delay
+    made_at = shop.output_ready(start)
     time = np.concatenate([start[uses.operation] + TOLERANCE, made_at, common.time])
     change = np.concatenate([-shared_use(shop, start, bought), made.quantity, common.quantity])
     line = _timelines(item, len(shop.item_names), np.lexsort((time, item)), time)
@@ -100,7 +106,7 @@ def _shift_all(work: Work, machines: Timelines, stock: Stock, order: Ints) -> bo
         ready = work.release[operation]
         for row in range(work.first_precedence[operation], work.first_precedence[operation + 1]):
             before = work.precedences.predecessor[row]
-            ready = max(ready, machines.time[before] + work.duration[before] + work.precedences.lag[row])
+            ready = max(ready, _after(work, before, machines.time[before], work.precedences.lag[row]))
         while ready < machines.time[operation] - RESIDUE:
             start = ready
             for row in range(work.first_use[operation], work.first_use[operation + 1]):
@@ -112,6 +118,16 @@ def _shift_all(work: Work, machines: Timelines, stock: Stock, order: Ints) -> bo
                     _move_material(work, stock, operation, start)
                     moved = True
     return moved
+
+
+@inner_kernel
+def _after(work: Work, operation: int, start: float, wait: float) -> float:
+    """When a lag or delay is over that follows the operation."""
+    end: float = start + work.duration[operation]
+    if wait == 0 or not len(work.shifts.opens):
+        return end + wait
+    ended = max(_clock_time(work.shifts, end, -TOLERANCE), _clock_time(work.shifts, start, TOLERANCE))
+    return _worked_by(work.shifts, ended + wait)
 
 
 @kernel
@@ -155,7 +171,7 @@ def _made_sooner(work: Work, line: Timelines, row: int, start: float, place: int
     """How much of the item the operation itself would newly have made by that place."""
     operation, made = work.consumes.operation[row], 0.0
     for output in range(work.first_output[operation], work.first_output[operation + 1]):
-        in_time = start + work.duration[operation] + work.produces.delay[output] <= line.time[line.event[place]]
+        in_time = _after(work, operation, start, work.produces.delay[output]) <= line.time[line.event[place]]
         is_new = line.place[len(work.consumes.item) + output] > place
         if in_time and is_new and work.produces.item[output] == work.consumes.item[row]:
             made += work.produces.quantity[output]
@@ -196,7 +212,7 @@ def _move_material(work: Work, stock: Stock, operation: int, start: float) -> No
                 stock.level[place] -= more
         _advance(stock, item, row, start + TOLERANCE)
     for row in range(work.first_output[operation], work.first_output[operation + 1]):
-        made_at = start + work.duration[operation] + work.produces.delay[row]
+        made_at = _after(work, operation, start, work.produces.delay[row])
         _advance(stock, work.produces.item[row], len(work.consumes.item) + row, made_at)
 
 

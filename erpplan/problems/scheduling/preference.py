@@ -30,7 +30,7 @@ def market_by_preference(problem: Production) -> Market:
 def needs_of(problem: Production, start: Floats) -> Replenishment:
     """The problem of buying for this schedule."""
     shop = problem.shop
-    return problem.buying((start[shop.consumes.operation] + TOLERANCE) // shop.units_per_day, _bought(shop, start))
+    return problem.buying(shop.day_at(start[shop.consumes.operation]), _bought(shop, start))
 
 
 def _latest_starts(shop: Shop, start: Floats) -> Floats:
@@ -52,9 +52,8 @@ def _latest_starts(shop: Shop, start: Floats) -> Floats:
 def _bought(shop: Shop, start: Floats) -> Floats:
     """By row of `shop.consumes`: what stock, open orders and output leave to be bought for it."""
     uses, made, supply = shop.consumes, shop.produces, shop.supply
-    ready = (start + shop.operations.duration)[made.operation] + made.delay
     item = np.concatenate([uses.item, made.item, supply.item])
-    time = np.concatenate([start[uses.operation] + TOLERANCE, ready, supply.time])
+    time = np.concatenate([start[uses.operation] + TOLERANCE, shop.output_ready(start), supply.time])
     order = np.lexsort((time, item))
     owed = running_sum(item[order], np.concatenate([uses.quantity, -made.quantity, -supply.quantity])[order])
     bought, total = np.zeros(len(uses.item)), np.zeros(len(shop.item_names))

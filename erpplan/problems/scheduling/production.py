@@ -52,7 +52,7 @@ class Production(Problem[ProductionPlan]):
 
         What is needed after the horizon is bought for its last day.
         """
-        shop, count, days = self.shop, len(self.shop.item_names), self.market.calendar.days
+        shop, count, days = self.shop.on_the_clock, len(self.shop.item_names), self.market.calendar.days
         cell = shop.consumes.item * days + np.clip(day, 0, days - 1).astype(np.int64)
         demand = sum_by(cell, quantity, count * days).reshape(count, days)
         items = Items(
@@ -72,7 +72,8 @@ class Production(Problem[ProductionPlan]):
         bought = self.arrivals(lines)
         if broken := broken_terms(self, lines) + violations(self.shop, start, bought):
             raise InfeasiblePlanError(broken)
-        evaluation = priced(self.shop, start, bought, buying_cost(self, lines))
+        delivered = self.shop.on_the_clock.delivered(bought.item, lines.day, lines.quantity)
+        evaluation = priced(self.shop, start, delivered, buying_cost(self, lines))
         return replace(evaluation, on_period_days=bool(self.market.is_period_day(lines.offer, lines.day).all()))
 
     def plain_rule(self) -> ProductionPlan:
@@ -86,10 +87,8 @@ class Production(Problem[ProductionPlan]):
 
     def polished(self, decisions: ProductionPlan) -> ProductionPlan:
         """A feasible plan with each operation as early as the lines and the other operations allow; never dearer."""
-        from erpplan.problems.scheduling.left_shift import left_shifted
-
         start, lines = self.checked(decisions)
-        return ProductionPlan(left_shifted(self.shop, start, self.arrivals(lines)), lines)
+        return ProductionPlan(self.shop.left_shifted(start, self.arrivals(lines)), lines)
 
     def checked(self, decisions: object) -> ProductionPlan:
         """Host only. The plan as clean arrays. Raises `InfeasiblePlanError` if malformed or against an offer."""

@@ -42,11 +42,14 @@ def dispatch_then_buy(
         soonest = np.full(len(wanted), float(market.calendar.days))
         np.minimum.at(soonest, market.offers.item, market.first_delivery)
         items = np.flatnonzero(wanted)
-        pegging = peg(shop, order, Arrivals.shared(items, soonest[items] * shop.units_per_day, wanted[items]))
+        at_once = Arrivals.shared(items, shop.time_of_day(soonest[items]), wanted[items])
+        pegging = peg(shop, order, at_once)
         start, order = dispatch(shop, pegging, rule)
         if not len(items):
             return start, Purchases.of([])
-        needs = buying((start[shop.consumes.operation] + TOLERANCE) // shop.units_per_day, pegging.bought)
+        if shop.overstates_waits:
+            start = shop.left_shifted(start, at_once)
+        needs = buying(shop.day_at(start[shop.consumes.operation]), pegging.bought)
         purchases = needs.plain_rule()
         if not (needs.stock(purchases)[:, -1] >= -TOLERANCE).all():  # the limits keep it from buying them all
             purchases = None

@@ -10,6 +10,7 @@ from erpplan.problems.scheduling.preference import market_by_preference
 from erpplan.problems.scheduling.production import Production, ProductionPlan
 from erpplan.problems.scheduling.production_rule import most_buyable
 from erpplan.problems.scheduling.rows import exception_rows, schedule_rows, starts_of
+from erpplan.problems.scheduling.shifts import shift_warnings
 from erpplan.problems.site import Site
 from erpplan.tables import Tables
 
@@ -18,8 +19,8 @@ class ProductionSite(Site[Production, ProductionPlan]):
     def __init__(self, name: str, tables: Tables, committed: pd.DataFrame) -> None:
         super().__init__(name, tables, committed)
         self.catalogue = build_catalogue(Production.name, tables, committed)
-        self.warnings = self.catalogue.warnings
         shop, market = build_shop(Production.name, tables, self.catalogue, committed), self.catalogue.market
+        self.warnings = [*self.catalogue.warnings, *shift_warnings(shop)]
         require_material(shop, shop.consumes.quantity, most_buyable(market), tables["consumes"], "offers", market)
         self.problem = Production(shop, market_by_preference(Production(shop, market)))
 

@@ -11,6 +11,7 @@ from erpplan.problems.market.model import MOST_NAMED
 from erpplan.problems.scheduling.build import time_of
 from erpplan.problems.scheduling.check import machine_order, when
 from erpplan.problems.scheduling.shop import TOLERANCE, Shop
+from erpplan.problems.scheduling.working_time import clock_time
 from erpplan.tables import Tables
 from erpplan.tables.plan_rows import EXCEPTION_COLUMNS, SCHEDULE_COLUMNS, joined, rows
 
@@ -22,7 +23,7 @@ def schedule_rows(shop: Shop, start: Floats) -> pd.DataFrame:
         operation=operations.name[order],
         machine=shop.machine_names[operations.machine[order]],
         start=shop.moment_of(start[order]),
-        end=shop.moment_of((start + operations.duration)[order]),
+        end=shop.on_the_clock.moment_of(shop.clock_end(start)[order]),
     )
 
 
@@ -38,7 +39,18 @@ def starts_of(shop: Shop, tables: Tables, schedule: pd.DataFrame) -> Floats:
     }
     if found := [f"the operation {name} {rule}" for rule, where in broken.items() for name in list(where)[:MOST_NAMED]]:
         raise InfeasiblePlanError(found)
-    return time_of(schedule["start"], tables.settings)[np.argsort(number)]
+    stated = time_of(schedule["start"], tables.settings)[np.argsort(number)]
+    start = shop.working_time(stated)
+    if shop.shifts:
+        known = np.nan_to_num(start)
+        is_at_end = clock_time(shop.shifts.time, known, -TOLERANCE) > stated - TOLERANCE
+        # Work that takes no time may be put at a shift's end.
+        is_idle = (shop.clock_start(known) > stated + 2 * TOLERANCE) & ~(is_at_end & (shop.operations.duration == 0))
+        if len(idle := np.flatnonzero(is_idle)[:MOST_NAMED]):
+            raise InfeasiblePlanError(
+                f"{names[each]} starts at {when(shop.on_the_clock, stated[each])}, outside the shifts" for each in idle
+            )
+    return start
 
 
 def exception_rows(shop: Shop, tables: Tables, start: Floats) -> pd.DataFrame:
@@ -46,13 +58,14 @@ def exception_rows(shop: Shop, tables: Tables, start: Floats) -> pd.DataFrame:
 
 
 def _late(shop: Shop, tables: Tables, start: Floats) -> pd.DataFrame:
-    operations, tardiness, unit = shop.operations, shop.tardiness(start), tables.settings.time_unit
+    operations, tardiness, unit = shop.operations, shop.tardiness(start), str(tables.settings.time_unit)
     late, end = np.flatnonzero(tardiness > TOLERANCE), start + operations.duration
     order = machine_order(shop, start)
     before = np.roll(order, 1)[np.argsort(order)]
     queued = (before != np.arange(shop.size)) & (operations.machine[before] == operations.machine)
     queued &= (np.abs(end[before] - start) < TOLERANCE) & (start > operations.release + TOLERANCE)
-    messages = []
+    messages, clock, ended = [], shop.on_the_clock, shop.clock_end(start)
+    unit = f"working {unit}" if shop.shifts else unit
     for each in late:
         job, span = operations.job[each], rounded_text(tardiness[each])
         cost = tardiness[each] * operations.late_cost[each]
@@ -64,11 +77,11 @@ def _late(shop: Shop, tables: Tables, start: Floats) -> pd.DataFrame:
         else:
             cause = "It starts as early as it may; shorten it"
         messages.append(
-            f"{operations.name[each]}{f' of job {job}' if job else ''} ends at {when(shop, end[each])}, {span} "
+            f"{operations.name[each]}{f' of job {job}' if job else ''} ends at {when(clock, ended[each])}, {span} "
             f"{unit}{'' if span == '1' else 's'} late, which costs {cost:,.2f}. "
             f"{cause}, or agree a later due time."
         )
-    due = shop.moment_of(operations.due[late]).astype("datetime64[D]")
+    due = clock.moment_of(clock.operations.due[late]).astype("datetime64[D]")
     return rows(EXCEPTION_COLUMNS, kind="late", date=due, quantity=np.round(tardiness[late], 6), message=messages)
 
 

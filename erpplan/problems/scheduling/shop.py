@@ -1,4 +1,7 @@
-"""The work to schedule. Times are in the `time_unit` setting's unit from as_of 00:00; quantities are stock units."""
+"""The work to schedule. Times are in the `time_unit` setting's unit from as_of 00:00; quantities are stock units.
+
+With the term `shifts`, times are working time: they stand still while the machines rest.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,10 +12,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from erpplan.core.arrays import Floats, Ints, Texts, sum_by
+from erpplan.problems.scheduling.working_time import WorkingTime, clock_time
 
 ANY_OPERATION = -1
 """In place of an operation's number: not reserved."""
-SHOP_TERMS = frozenset({"several_machines", "precedences", "produces", "supply"})
+SHOP_TERMS = frozenset({"several_machines", "precedences", "produces", "supply", "shifts"})
 TOLERANCE = 5e-7
 """Less than this of a time unit or a stock unit is a float's residue."""
 MICROSECONDS_PER_DAY = 86_400_000_000
@@ -98,6 +102,14 @@ class Bids(NamedTuple):
         return Arrivals(self.item[won], self.delivery[won], self.quantity[won], self.operation[won])
 
 
+class Shifts(NamedTuple):
+    """What ties a shop in working time to the clock."""
+
+    time: WorkingTime
+    on_the_clock: "Shop"
+    """The shop as the tables give it, with its true lags, delays and holding costs."""
+
+
 @dataclass(frozen=True, eq=False)
 class Shop:
     """The operations, their machines and their material. Machines and items are numbered as in their names."""
@@ -116,6 +128,13 @@ class Shop:
     produces: Produces
     supply: Arrivals
     """Stock (at time 0, perhaps negative) and what is on order, by item and time. None of it is reserved."""
+    shifts: Shifts | None = None
+    """Host only."""
+
+    @property
+    def on_the_clock(self) -> "Shop":
+        """Host only. With times that run round the clock."""
+        return self.shifts.on_the_clock if self.shifts else self
 
     @property
     def size(self) -> int:
@@ -130,6 +149,7 @@ class Shop:
             "precedences": len(self.precedences.lag) > 0,
             "produces": np.isin(self.produces.item, self.consumes.item).any(),
             "supply": np.isin(self.supply.item, self.consumes.item).any(),
+            "shifts": self.shifts is not None,
         }
         return frozenset(term for term, where in used.items() if where)
 
@@ -169,6 +189,64 @@ class Shop:
         known = sum(sum_by(rows.item, rows.quantity, count) for rows in sources)
         return np.maximum(0, sum_by(self.consumes.item, self.consumes.quantity, count) - known)
 
+    @cached_property
+    def overstates_waits(self) -> bool:
+        """Whether a lag or delay may pass in a pause, and so take less working time than is given for it."""
+        used = np.isin(self.produces.item, self.consumes.item)
+        return self.shifts is not None and bool(self.precedences.lag.any() or self.produces.delay[used].any())
+
+    @cached_property
+    def holding_error(self) -> float:
+        """The least by which the true cost of holding what must be bought until its use exceeds that in working time.
+
+        Both are reckoned back from the horizon. A bound that includes holding must add it; without shifts it is 0.
+        """
+        if self.shifts is None:
+            return 0.0
+        time, true = self.shifts
+        return float(true.holding_cost @ self.to_buy * (time.least_drift() - time.drift(np.array(true.horizon))))
+
+    def time_of_day(self, day: Floats | Ints) -> Floats:
+        """The time at 00:00 of these days, from which their deliveries can be used."""
+        return self.working_time(day * np.float64(self.units_per_day))
+
+    def day_at(self, time: Floats) -> Floats:
+        """The last days whose deliveries are there for work that starts at these times."""
+        is_finite = np.isfinite(time)
+        day = (self.clock_start(np.where(is_finite, time, 0.0)) + TOLERANCE) // self.units_per_day
+        return np.where(is_finite, day, time)
+
+    def left_shifted(self, start: Floats, bought: Arrivals) -> Floats:
+        """Feasible starts, each as early as it can be with no other moved and with the lags and delays as they fall."""
+        from erpplan.problems.scheduling.left_shift import left_shifted
+
+        return left_shifted(self, start, bought)
+
+    def working_time(self, time: Floats) -> Floats:
+        """Host only. At these times on the clock."""
+        return self.shifts.time.at(time) if self.shifts else time
+
+    def clock_start(self, start: Floats) -> Floats:
+        """Host only. When work starts on the clock: after a pause, and not before it."""
+        return clock_time(self.shifts.time, start, TOLERANCE) if self.shifts else start
+
+    def clock_end(self, start: Floats) -> Floats:
+        """Host only. By operation: when it ends on the clock, which is before a pause unless it takes no time."""
+        end = start + self.operations.duration
+        if self.shifts is None:
+            return end
+        return np.maximum(clock_time(self.shifts.time, end, -TOLERANCE), self.clock_start(start))
+
+    def successor_ready(self, start: Floats) -> Floats:
+        """Host only. By row of `precedences`: when its lag is over."""
+        before, _, lag = self.on_the_clock.precedences
+        return self.working_time(self.clock_end(start)[before] + lag)
+
+    def output_ready(self, start: Floats) -> Floats:
+        """Host only. By row of `produces`: when its delay is over."""
+        made = self.on_the_clock.produces
+        return self.working_time(self.clock_end(start)[made.operation] + made.delay)
+
     def least_downstream(self, own: Floats, step: Floats) -> Floats:
         """Host only. By operation: the least of `own` and each successor's result less that precedence's `step`."""
         least, first = own.tolist(), self.successor_start.tolist()
@@ -188,7 +266,7 @@ class Shop:
 
     def delivered(self, item: Ints, day: Ints, quantity: Floats) -> Arrivals:
         """Host only. Unreserved material that comes at 00:00 of its day."""
-        return Arrivals.shared(item, day * np.float64(self.units_per_day), quantity)
+        return Arrivals.shared(item, self.time_of_day(day), quantity)
 
     def tardiness(self, start: Floats) -> Floats:
         """Host only. By operation: the time by which it ends after its due time."""
@@ -209,6 +287,6 @@ class Shop:
         return float(to_horizon.sum() - (self.holding_cost[item] * matched * (self.horizon - until)).sum())
 
     def moment_of(self, time: Floats) -> NDArray[np.datetime64]:
-        """Host only. Timestamps, to the microsecond."""
-        ticks = np.rint(np.asarray(time) * (MICROSECONDS_PER_DAY // self.units_per_day))
+        """Host only. Timestamps for starts, to the microsecond."""
+        ticks = np.rint(self.clock_start(np.asarray(time)) * (MICROSECONDS_PER_DAY // self.units_per_day))
         return self.as_of + ticks.astype(np.int64).astype("timedelta64[us]")

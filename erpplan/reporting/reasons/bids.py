@@ -47,7 +47,7 @@ class _Losers:
         only_user = np.append(pegging.operation, ANY_OPERATION)[pegging.cover.first]
         self._operation = np.where(pegging.cover.rows == 1, only_user, ANY_OPERATION)
         # Held to the horizon's end: what use takes off that is the same whichever bid supplies it.
-        self.cost = bids.price + shop.holding_cost[bids.item] * bids.quantity * (shop.horizon - bids.delivery)
+        self.cost = bids.price + problem.carrying_cost * bids.quantity
 
     def next_best(self) -> Ints:
         bids, cost = self._bids, self.cost[self._numbers]

@@ -38,7 +38,7 @@ class MaterialPegging(NamedTuple):
 def peg_materials(shop: Shop, start: Floats, arrivals: Arrivals) -> MaterialPegging:
     """For `arrivals`, then the shop's own supply. What is reserved is used first, and the rest in order of arrival."""
     consumes, made, count = shop.consumes, shop.produces, len(shop.item_names)
-    output = Arrivals.shared(made.item, (start + shop.operations.duration)[made.operation] + made.delay, made.quantity)
+    output = Arrivals.shared(made.item, shop.output_ready(start), made.quantity)
     item, time, quantity, operation = arrivals.plus(shop.supply).plus(output)
     # What is reserved for an operation is a pool of its own, numbered after the items; the last pool serves nothing.
     row = shop.consumes_row(operation, item)

@@ -20,7 +20,7 @@ def explain(site: Site[Production, ProductionPlan], rows: pd.DataFrame, schedule
     pegging = say_operations(reasons, problem.shop, start, problem.arrivals(lines))
     dated = dated_lines(problem.market, lines, site.tables)
     say_quantity(reasons, problem, dated)
-    needed = np.minimum(pegging.needed_at / problem.shop.units_per_day, calendar.days - 1).astype(np.int64)
+    needed = np.minimum(problem.shop.day_at(pegging.needed_at), calendar.days - 1).astype(np.int64)
     is_early = np.isfinite(pegging.needed_at) & (calendar.period[needed] > calendar.period[lines.day])
     say_timing(reasons, problem, dated, is_early, needed)
     # What a line buys early or beyond the need shows only against the schedule's needs.

@@ -104,7 +104,8 @@ class PooledRun:
             costs = pruned_costs(shop, bundles, shop.operations.release, pooled.reserved.held)[0]
             machines = machines_of(costs, shop.operations.machine, start)
             start = self._schedule(machines, FOR_BOUND, allowed.share(RELAXED_SCHEDULE_SHARE))
-            self.context.report_bound(sum(gain for _, gain in priced) + sum(machine.bound for machine in machines))
+            bound = sum(gain for _, gain in priced) + sum(machine.bound for machine in machines)
+            self.context.report_bound(bound + shop.holding_error)
             if limit.seconds:
                 self.improve(pooled.bundled(start), allowed, "Lagrangian heuristic")
             taken = pooled.best.taken

@@ -25,7 +25,7 @@ class BidSourcing:
         shared_items = bids.item[bids.operation == ANY_OPERATION]
         shared = (np.searchsorted(shared_items, shop.consumes.item + past) for past in (0, 1))
         self._first, self._end = (np.column_stack(pair) for pair in zip(shared, problem.reserved_bids, strict=True))
-        self._carry = shop.holding_cost[bids.item] * (shop.horizon - bids.delivery)
+        self._carry = problem.carrying_cost
         self._cost = bids.price + self._carry * bids.quantity
         self.soonest = np.where(self._first < self._end, np.append(bids.delivery, 0)[self._first], np.inf).min(axis=1)
         self._table = self._as_table()

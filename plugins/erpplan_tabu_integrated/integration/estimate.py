@@ -113,7 +113,7 @@ def estimate_for(shop: Shop, table: OfferTable, quantity: Floats, volume: Floats
         operation=shop.consumes.operation[uses],
         quantity=quantity[uses],
         point_start=np.append(0, np.cumsum(sizes)),
-        time=table.places.day[place] * np.float64(shop.units_per_day),
+        time=shop.time_of_day(table.places.day[place]),
         unit_cost=carry,
         curve=curve,
         curves=np.minimum(curves, 1e18),

@@ -49,7 +49,7 @@ class OfferSourcing:
         self._search = DepthSearch(self._slots, focused=True)
         first_day = np.full(len(shop.item_names), np.inf)
         np.minimum.at(first_day, self._slots.item, self._slots.day)
-        self.soonest = first_day[shop.consumes.item] * shop.units_per_day
+        self.soonest = shop.time_of_day(first_day[shop.consumes.item])
         """When anything bought can first be there."""
 
     def earliest(self, quantity: Floats) -> Purchases:
@@ -108,9 +108,7 @@ class OfferSourcing:
         """These purchases, ready for annealing."""
         shop, search = self.problem.shop, self._search.including(bought)
         state, places = search.state_of(bought), search.table.places
-        receipts = receipts_of(
-            shop, Arrivals.shared(places.item, places.day * np.float64(shop.units_per_day), state.quantity)
-        )
+        receipts = receipts_of(shop, Arrivals.shared(places.item, shop.time_of_day(places.day), state.quantity))
         first, end = np.zeros((2, len(shop.consumes.item), 2), np.int64)
         first[:, 0], end[:, 0] = (np.searchsorted(places.item, shop.consumes.item + past) for past in (0, 1))
         return LineState(search.table, state, receipts, first, end)
@@ -120,5 +118,4 @@ class OfferSourcing:
         return Purchases(lines.table.slots.offer[slot], lines.table.places.day[place], quantity)
 
     def _replenishment(self, quantity: Floats, time: Floats) -> Replenishment:
-        day = (time + 1e-9) // self.problem.shop.units_per_day
-        return replace(self.problem.buying(day, quantity), market=self._market)
+        return replace(self.problem.buying(self.problem.shop.day_at(time), quantity), market=self._market)

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from erpplan import InfeasiblePlanError
+from erpplan.problems.scheduling import Bidding, Production
 from erpplan.toolkit import Floats, Ints, sum_by
 from erpplan_tabu_integrated.integration import backward
 from erpplan_tabu_integrated.integration.bids import BidSourcing
@@ -39,6 +40,12 @@ class Demand(NamedTuple):
     order: Ints
     quantity: Floats
     time: Floats
+
+
+def true_starts(problem: Bidding | Production, pegging: PeggedList, bought: Any) -> Floats:
+    """The list's schedule, less the waiting for lags and delays that pass while the machines rest."""
+    shop = problem.shop
+    return shop.left_shifted(pegging.start, problem.arrivals(bought)) if shop.overstates_waits else pegging.start
 
 
 class Steps:
@@ -76,7 +83,7 @@ class Steps:
         pegging = peg(self.shop, self.model, order, self.sourcing.problem.arrivals(bought))
         if pegging is None:
             return None
-        plan = self.sourcing.plan(pegging.start, bought)
+        plan = self.sourcing.plan(true_starts(self.sourcing.problem, pegging, bought), bought)
         candidate = Candidate(bought, pegging, self.sourcing.problem.evaluate(plan).objective)
         if candidate.cost < self.best.cost - 1e-11 * abs(candidate.cost):
             self.best = candidate
@@ -126,6 +133,13 @@ class Steps:
         before = start.bought if start else None
         bought, stage = self.sourcing.purchase(demand.quantity, demand.time, before, rounds, budget, self.rng)
         return self.candidate(demand.order, bought, stage) or self.best
+
+    def purchase_for_true_waits(self, rounds: int, budget: SearchBudget) -> None:
+        """Buy for the best list again, with each need as much earlier as pauses let its operation start."""
+        early = self.bought_early()
+        gain = early.pegging.start - true_starts(self.sourcing.problem, early.pegging, early.bought)
+        demand = self.demand(early.pegging)
+        self.purchase(demand._replace(time=demand.time - gain[self.model.uses.operation]), None, rounds, budget)
 
     def mintar_plus(self, iterations: int, budget: SearchBudget) -> None:
         """MINTAR+ (section 5.2.1): chapter 3's search, which buys anew for each schedule that is nearly its best."""

@@ -5,6 +5,7 @@ const MOST_LANES = { machine: 150, operation: 40 };
 const LANE_HEIGHT = { machine: 48, operation: 34 };
 const BARS_A_LANE = 25;
 const TICK_STEPS = [1 / 60, 1 / 12, 0.25, 1, 3, 6, 12, 24, 48, 168, 336, 672, 2184, 8736].map((hours) => hours * HOUR);
+const PAUSE_COLOUR = "#d5dbe199";
 const JOB_COLOURS = ["#1d5fae", "#277f96", "#7457b8", "#5b6875", "#4478c9", "#2b4a6f", "#93609b", "#47776f"];
 
 class Gantt {
@@ -64,17 +65,18 @@ class Gantt {
     const lanes = all.slice(0, MOST_LANES[mode]);
     const shown = sumOf(lanes, ([, rows]) => rows.length);
     const rest = shown < this.rows.length ? " Search, move or zoom to see the others." : "";
+    const shaded = plan.pauses ? " The machines rest in the shaded hours." : "";
     find(".count", this.section).textContent =
-      `${quantity(shown)} of ${counted(this.rows.length, "operation")}.${rest}`;
+      `${quantity(shown)} of ${counted(this.rows.length, "operation")}.${rest}${shaded}`;
     this.draw(lanes, LANE_HEIGHT[mode]);
   }
 
   points(lanes, offset) {
-    const { start, end, due } = plan.operations;
+    const { start, end, due, late: isLate } = plan.operations;
     const [onTime, late, dues, arrivals] = [[], [], [], []];
     lanes.forEach(([, rows], y) => {
       for (const row of rows) {
-        (due[row] !== null && end[row] > due[row] ? late : onTime).push({ x: [start[row], end[row]], y, row });
+        (isLate[row] ? late : onTime).push({ x: [start[row], end[row]], y, row });
         if (due[row] !== null) dues.push({ x: due[row], y: y - offset, row });
         for (const at of this.arrivals.get(row) ?? []) arrivals.push({ x: plan.arrivals.time[at], y: y + offset, row });
       }
@@ -103,7 +105,10 @@ class Gantt {
     container.style.height = `${lanes.length * height + 70}px`;
     drawChart(container, "Gantt chart of the operations", {
       data: { datasets: this.datasets(lanes, height) },
-      plugins: this.mode.value === "machine" ? [{ id: "names", afterDatasetsDraw: writeNames }] : [],
+      plugins: [
+        ...(plan.pauses ? [{ id: "pauses", afterDatasetsDraw: shadePauses }] : []),
+        ...(this.mode.value === "machine" ? [{ id: "names", afterDatasetsDraw: writeNames }] : []),
+      ],
       options: {
         indexAxis: "y",
         scales: { x: timeAxis(this.from, this.span), y: laneAxis(lanes.map(([name]) => name)) },
@@ -148,6 +153,19 @@ function laneAxis(names) {
     ticks: { callback: (y) => shortened(names[y]), autoSkip: false, padding: 10 },
     grid: { offset: false, drawTicks: false, color: ({ tick }) => (tick?.value % 1 ? COLOUR.rule : "transparent") },
   };
+}
+
+// A veil over the bars, so that an operation pales where it pauses.
+function shadePauses({ ctx, chartArea, scales }) {
+  const { start, end } = plan.pauses;
+  ctx.save();
+  ctx.fillStyle = PAUSE_COLOUR;
+  for (const row of rowsOf(plan.pauses)) {
+    const left = Math.max(scales.x.getPixelForValue(start[row]), chartArea.left);
+    const right = Math.min(scales.x.getPixelForValue(end[row]), chartArea.right);
+    if (right > left) ctx.fillRect(left, chartArea.top, right - left, chartArea.height);
+  }
+  ctx.restore();
 }
 
 // Writes each operation's name on its bar, where it fits.
