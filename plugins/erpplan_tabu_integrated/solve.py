@@ -13,6 +13,7 @@ from erpplan_tabu_integrated.integration.approaches import isa1, isa2, isa3, isa
 from erpplan_tabu_integrated.integration.bids import BidSourcing
 from erpplan_tabu_integrated.integration.offers import OfferSourcing
 from erpplan_tabu_integrated.integration.steps import Candidate, Steps, true_starts
+from erpplan_tabu_integrated.integration.true_waits import buy_sooner, sequence_again
 from erpplan_tabu_integrated.material.model import model_of
 from erpplan_tabu_integrated.material.pegging import list_of, peg
 from erpplan_tabu_integrated.paper.purchasing import PaperDepthSearch
@@ -31,8 +32,8 @@ DEPTH_SHARE, TIER_SHARE = 0.3, 0.6
 """Of the budget that is left, so that all three stages of the default get some."""
 REBUY_SHARE = 0.15
 """Of the time, kept for buying exactly under the terms that the searches do not see."""
-TRUE_WAITS_SHARE = 0.1
-"""Of the budget, kept for buying sooner where lags and delays pass between shifts."""
+TRUE_WAITS_SHARE = 0.3
+"""Of the budget, kept for making use of lags and delays that pass between shifts."""
 ITERATIONS_WORTH_AN_EXACT_SEARCH = 100
 """The exact search's work cannot be counted, so a run of few iterations goes without it."""
 
@@ -91,13 +92,15 @@ def solve_scheduling(problem: Bidding | Production, context: SolveContext) -> No
         steps = (PaperSteps if is_paper else Steps)(sourcing, model, first, context.report, rng)
         runs.append(steps)
         budget = budget.share(1 - REBUY_SHARE) if rebuys else budget
-        if is_integrated and shop.overstates_waits:
-            APPROACHES[options.approach](steps, budget.share(1 - TRUE_WAITS_SHARE))
-            steps.purchase_for_true_waits(ROUNDS, budget)
-        elif is_integrated:
-            APPROACHES[options.approach](steps, budget)
+        searching = budget.share(1 - TRUE_WAITS_SHARE) if shop.overstates_waits else budget
+        if is_integrated:
+            APPROACHES[options.approach](steps, searching)
         else:
-            steps.mintar(first, ITERATIONS, budget)
+            steps.mintar(first, ITERATIONS, searching)
+        if shop.overstates_waits and is_integrated:
+            buy_sooner(steps, budget.share(0.5))
+        if shop.overstates_waits and not is_paper:
+            sequence_again(steps, budget)
 
     context.progress(f"integrated search ({options.approach})" if is_integrated else "tabu search")
     _independent_runs(context, run)

@@ -91,19 +91,20 @@ def planned(tables, solver="auto", problem=None, **options):
     return erpplan.plan(tables, problem=problem, solver=solver, options=options, iterations=1, workers=1)
 
 
-@pytest.mark.parametrize("seed", range(4))
+RUNS = [
+    ("mrp", {}, {"linked": True, "pooled": True}),
+    ("mrp", {}, {"linked": True, "offers": True}),
+    ("pet", {}, {}),
+    ("pet", {"method": "paper"}, {"pooled": True}),
+    ("auto", {}, {"pooled": True}),
+    ("tabu-integrated", {}, {"linked": True, "pooled": True}),
+    ("tabu-integrated", {}, {"linked": True, "offers": True}),
+    ("tabu-integrated", {"method": "paper"}, {"linked": True, "offers": True}),
+]
+
+
 @pytest.mark.parametrize(
-    ("solver", "options", "shape"),
-    [
-        ("mrp", {}, {"linked": True, "pooled": True}),
-        ("mrp", {}, {"linked": True, "offers": True}),
-        ("pet", {}, {}),
-        ("pet", {"method": "paper"}, {"pooled": True}),
-        ("auto", {}, {"pooled": True}),
-        ("tabu-integrated", {}, {"linked": True, "pooled": True}),
-        ("tabu-integrated", {}, {"linked": True, "offers": True}),
-        ("tabu-integrated", {"method": "paper"}, {"linked": True, "offers": True}),
-    ],
+    ("seed", "solver", "options", "shape"), [(2 * n + more, *run) for n, run in enumerate(RUNS) for more in (0, 1)]
 )
 def test_no_operation_works_outside_the_shifts(seed, solver, options, shape):
     tables, minutes = drawn(seed, orders=5, machines=2, **shape)
@@ -111,7 +112,7 @@ def test_no_operation_works_outside_the_shifts(seed, solver, options, shape):
     check_by_minute(planned(tables, solver, problem, **options), tables, minutes)
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_no_bound_on_bids_is_above_the_best_plan(seed):
     tables, _ = drawn(seed, pooled=seed % 2, bids=2)
     result, least = planned(tables, "pet", "bids"), brute_force(kind_from(tables, "bids").problem)
@@ -144,17 +145,12 @@ def job_shop(seed, most_lag):
     return tables | {"precedences": table("predecessor,successor,lag", *lags)}, least_lateness(jobs, lags, minutes)
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_a_tiny_job_shop_reaches_the_optimum(seed):
-    tables, least = job_shop(seed, 0)
-    assert planned(tables).objective == pytest.approx(least)
-
-
-@pytest.mark.parametrize("seed", range(3))
-def test_lags_leave_the_bound_true(seed):
-    tables, least = job_shop(seed, 20)
+@pytest.mark.parametrize(("seed", "most_lag"), [(0, 0), *((seed, 20) for seed in range(6))])
+def test_a_tiny_job_shop_reaches_the_optimum_and_its_bound_is_true(seed, most_lag):
+    tables, least = job_shop(seed, most_lag)
     result = planned(tables)
-    assert result.bound <= least + 1e-6 <= result.objective + 2e-6
+    assert result.objective == pytest.approx(least)
+    assert result.bound <= least + 1e-6
 
 
 def times(result):

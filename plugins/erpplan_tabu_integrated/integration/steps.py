@@ -134,13 +134,6 @@ class Steps:
         bought, stage = self.sourcing.purchase(demand.quantity, demand.time, before, rounds, budget, self.rng)
         return self.candidate(demand.order, bought, stage) or self.best
 
-    def purchase_for_true_waits(self, rounds: int, budget: SearchBudget) -> None:
-        """Buy for the best list again, with each need as much earlier as pauses let its operation start."""
-        early = self.bought_early()
-        gain = early.pegging.start - true_starts(self.sourcing.problem, early.pegging, early.bought)
-        demand = self.demand(early.pegging)
-        self.purchase(demand._replace(time=demand.time - gain[self.model.uses.operation]), None, rounds, budget)
-
     def mintar_plus(self, iterations: int, budget: SearchBudget) -> None:
         """MINTAR+ (section 5.2.1): chapter 3's search, which buys anew for each schedule that is nearly its best."""
         while not budget.spent:
