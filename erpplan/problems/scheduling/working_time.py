@@ -71,7 +71,7 @@ def worked_by(shifts: WorkingTime, time: Times) -> Times:
     listed = time - weeks * shifts.week
     shift = np.maximum(0, np.searchsorted(shifts.opens, listed, side="right") - 1)
     into = np.minimum(np.maximum(0.0, listed - shifts.opens[shift]), shifts.length[shift])
-    return weeks * shifts.weekly + shifts.worked[shift] + into  # type: ignore[no-any-return]
+    return weeks * shifts.weekly + shifts.worked[shift] + into
 
 
 def clock_time(shifts: WorkingTime, work: Times, nudge: float) -> Times:
@@ -81,4 +81,4 @@ def clock_time(shifts: WorkingTime, work: Times, nudge: float) -> Times:
     listed = work - weeks * shifts.weekly
     shift = np.maximum(0, np.searchsorted(shifts.worked[:-1], listed + nudge, side="right") - 1)
     into = np.minimum(np.maximum(0.0, listed - shifts.worked[shift]), shifts.length[shift])
-    return weeks * shifts.week + shifts.opens[shift] + into  # type: ignore[no-any-return]
+    return weeks * shifts.week + shifts.opens[shift] + into

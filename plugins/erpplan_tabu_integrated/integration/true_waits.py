@@ -35,6 +35,6 @@ def sequence_again(steps: Steps, budget: SearchBudget) -> None:
             lag = graph.arc_lag * steps.rng.integers(3, size=len(graph.arc_lag)) / 2
         else:
             start = true_starts(steps.sourcing.problem, pegging, bought)
-            after = np.repeat(start, np.diff(graph.arc_start.astype(np.int64)))
+            after = start[np.searchsorted(graph.arc_start, np.arange(len(graph.arc_lag)), side="right") - 1]
             lag = np.clip(after - np.append(start + graph.duration, 0)[graph.arc_before], 0, graph.arc_lag)
         least_tardiness(graph._replace(arc_lag=lag), pegging.order, budget.share(1 / (TURNS - turn)), steps.rng, keep)
