@@ -20,6 +20,7 @@ from tests.support.browser import CHROMIUM, chromium, opened
 from tests.support.cases import day, frames
 from tests.support.histories import forecast_case, with_history
 from tests.support.histories import rows as sales
+from tests.support.shops import shop_tables
 
 pytestmark = pytest.mark.skipif(CHROMIUM is None, reason="needs Chromium on PATH")
 
@@ -186,6 +187,20 @@ def test_the_gantt_chart_is_the_schedule(report, problem):
         assert bars() == [times.iloc[0].tolist()]
         page.fill("#schedule input", "no such thing")
         assert bars() == []
+
+
+def test_the_gantt_chart_shades_the_pauses(report):
+    tables = shop_tables(shifts="weekdays,start,end\nmon-fri,08:00,16:00")
+    colours = """(hours) => {
+        const chart = Chart.getChart(document.querySelector("#schedule canvas"));
+        const row = chart.ctx.getImageData(0, chart.scales.y.getPixelForValue(0), chart.width, 1).data;
+        const places = hours.map((hour) => 4 * Math.round(chart.scales.x.getPixelForValue(hour * 3.6e6)));
+        return places.map((at) => row.slice(at, at + 4).join());
+    }"""
+    with report(erpplan.plan(tables, solver="mrp")) as page:
+        assert page.evaluate(DATASETS, "#schedule")["Ends late"][0]["x"] == [8 * 3.6e6, (7 * 24 + 16) * 3.6e6]
+        tuesday, wednesday, night, saturday = page.evaluate(colours, [36, 60, 46, 132])
+        assert tuesday == wednesday != night == saturday
 
 
 NAMES = ["<script>alert(1)</script>", "=1+1", "'; drop table items; --", '<img src=x onerror="alert(1)">']

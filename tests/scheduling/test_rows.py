@@ -22,7 +22,8 @@ ORDER = {
 
 def committed_from(kind, *, is_supply=True):
     lines = kind.lines(kind.problem.plain_rule())
-    return lines.assign(is_supply=is_supply, is_charged=True).astype(dict(COMMITTED_COLUMNS))
+    lines = lines.assign(is_supply=is_supply, is_charged=True, kind="purchase", from_site="")
+    return lines.astype(dict(COMMITTED_COLUMNS))
 
 
 def test_a_plan_has_lines_a_schedule_late_exceptions_and_profit():

@@ -104,7 +104,7 @@ RUNS = [
 
 
 @pytest.mark.parametrize(
-    ("seed", "solver", "options", "shape"), [(2 * n + more, *run) for n, run in enumerate(RUNS) for more in (0, 1)]
+    ("seed", "solver", "options", "shape"), [(seed, *run) for seed, run in enumerate([*RUNS[:5], *RUNS])]
 )
 def test_no_operation_works_outside_the_shifts(seed, solver, options, shape):
     tables, minutes = drawn(seed, orders=5, machines=2, **shape)

@@ -155,8 +155,9 @@ function laneAxis(names) {
   };
 }
 
-// A veil over the bars, so that an operation pales where it pauses.
-function shadePauses({ ctx, chartArea, scales }) {
+// A veil over the bars, so that an operation pales where it pauses. The marks are drawn again on top.
+function shadePauses(chart) {
+  const { ctx, chartArea, scales } = chart;
   const { start, end } = plan.pauses;
   ctx.save();
   ctx.fillStyle = PAUSE_COLOUR;
@@ -166,6 +167,7 @@ function shadePauses({ ctx, chartArea, scales }) {
     if (right > left) ctx.fillRect(left, chartArea.top, right - left, chartArea.height);
   }
   ctx.restore();
+  for (const { type, controller } of chart.getSortedVisibleDatasetMetas()) if (type === "scatter") controller.draw();
 }
 
 // Writes each operation's name on its bar, where it fits.
