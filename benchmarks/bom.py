@@ -120,15 +120,15 @@ def main(count=20_000):
         kind = timed(
             "explode, and build the problem", lambda: ReplenishmentSite("", tables, empty_rows(COMMITTED_COLUMNS))
         )
-        bom = kind.flows.bom
+        bom = kind.flows.network
         timed("trace every lot to customers' orders", lambda: bom.pegging)
         ours, theirs = component_demand(kind), peer(folder)
     sizes = {
         "items": count,
-        "levels": bom.structure.level.max() + 1,
+        "levels": bom.whole.structure.level.max() + 1,
         "rows of bom": len(frames["bom"]),
         "customers' orders": len(frames["demand"]),
-        "lots": len(bom.explosion.lots.item),
+        "lots": len(bom.lots.item),
         "dated needs for components": len(ours),
     }
     print(", ".join(f"{size:,} {name}" for name, size in sizes.items()))

@@ -1,5 +1,8 @@
 """The few lines with which a run ends."""
 
+from collections.abc import Mapping
+from typing import Any
+
 from erpplan.core.evaluation import Cost
 from erpplan.core.site_log import site_list
 from erpplan.core.wording import counted
@@ -15,6 +18,7 @@ def summary_text(done: Completed, job: Job) -> str:
         **_sites(result),
         "Orders": f"{facts['orders']:,} with {counted(facts['lines'], 'line')}",
         **({"To make": counted(len(result.make_orders), "lot")} if len(result.make_orders) else {}),
+        **_transfers(result, facts),
         **_forecast(result),
         "Cost": f"{plan.cost.total:,.2f} {result.currency}".rstrip() + _uncertain_parts(plan.cost),
         **{name.replace("_", " ").capitalize(): _figure(name, value) for name, value in plan.figures.items()},
@@ -32,6 +36,15 @@ def summary_text(done: Completed, job: Job) -> str:
     places = " and ".join(str(place) for place in (job.out, job.target) if place is not None)
     rows["Written"] = f"to {places}" if places else "nowhere; add --out DIR or --write TARGET"
     return "\n".join(f"{name:<12}{text}" for name, text in rows.items())
+
+
+def _transfers(result: ExplainedResult, facts: Mapping[str, Any]) -> dict[str, str]:
+    if result.transfer_orders.empty:
+        return {}
+    today = (result.transfer_orders["ship_date"].dt.date <= result.as_of).sum()
+    money = f"{facts['transfer_cost']:,.2f} {result.currency}".rstrip()
+    cost = f"; the lanes cost {money} on top of the cost below" if facts["transfer_cost"] else ""
+    return {"Transfers": f"{facts['transfers']:,}, of which {today:,} to ship today{cost}"}
 
 
 def _forecast(result: ExplainedResult) -> dict[str, str]:

@@ -1,13 +1,14 @@
 """What a replenishment plan leaves for the buyer to deal with."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 import pandas as pd
 
 from erpplan.core.arrays import Bools, Floats, Ints, sum_by
-from erpplan.demand.bom.exceptions import lot_exceptions, shortage_risks
 from erpplan.demand.netting import Flows
+from erpplan.demand.network.exceptions import lot_exceptions, shortage_risks
+from erpplan.demand.network.subcontract_limits import early_lines
 from erpplan.demand.order_days import last_order_days
 from erpplan.problems.market.calendar import NEVER
 from erpplan.problems.market.catalogue import SiteCatalogue
@@ -23,15 +24,16 @@ DAYS_WORTH_A_WORD = 14
 
 
 def find_exceptions(
-    problem: Replenishment, catalogue: SiteCatalogue, flows: Flows, purchases: Purchases
+    problem: Replenishment, catalogue: SiteCatalogue, flows: Flows, purchases: Purchases, more: Iterable[Found]
 ) -> pd.DataFrame:
     finder = _Finder(problem, catalogue.tables, flows, purchases)
     found = [*finder.gaps(), *finder.ending_offers(catalogue, purchases)]
-    found += [*finder.beyond_horizon(catalogue), *finder.opening()]
+    found += [*finder.beyond_horizon(catalogue), *finder.opening(), *more]
     if flows.lost is not None:
         found += finder.stockout_risks(flows.lost)
-    if flows.bom:
-        found += lot_exceptions(flows.bom, problem.market)
+    if flows.network:
+        found += lot_exceptions(flows.network, problem.market)
+        found += early_lines(catalogue, flows.network, purchases)
     kind, item, day, quantity, message = map(list, zip(*found, strict=True)) if found else ([],) * 5
     return rows(
         EXCEPTION_COLUMNS,
@@ -64,8 +66,8 @@ class _Finder:
         self.terms = terms_of(problem)
         market = problem.market
         usable = market.offers.unexpired & (market.offers.minimum <= market.offers.maximum)
-        if flows.bom:
-            usable &= ~flows.bom.is_made[market.offers.item]
+        if flows.network:
+            usable &= ~flows.network.has_lots[market.offers.item]
         self.first_delivery = self._least(market.first_delivery, usable)
         self.shortest_lead, self.usable = self._least(market.offers.lead_days, usable), usable
 
@@ -107,10 +109,11 @@ class _Finder:
                 yield "stockout_risk", item, first, round(most), f"{text} {self.remedy(item, first, last)}"
 
     def _risks(self, shortages: list[tuple[int, int, int, float]]) -> list[str]:
-        if not (self.flows.bom and shortages):
+        if not (self.flows.network and shortages):
             return [""] * len(shortages)
         starts = np.array([item * self.problem.days + first for item, first, *_ in shortages])
-        return shortage_risks(self.flows.bom, self.problem.market, self.flows.demand, self.firm_stock, starts)
+        last = np.array([last for _, _, last, _ in shortages])
+        return shortage_risks(self.flows.network, self.problem.market, self.flows.demand, self.firm_stock, starts, last)
 
     def span(self, first: int, last: int) -> str:
         end = "the end of the horizon" if last == self.problem.days - 1 else self._date(last)

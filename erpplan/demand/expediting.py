@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from erpplan.core.arrays import Bools, Floats, Ints
-from erpplan.demand.bom.explosion import Dated
+from erpplan.demand.network.dated import Dated
 from erpplan.problems.market.catalogue import SiteCatalogue, floats, numbers_of
 from erpplan.problems.market.model import TOLERANCE, Market
 
@@ -17,10 +17,10 @@ _LONGEST_LOOK = 731
 class Expediter:
     """Works on `supply`, which is sorted by item and day, and keeps in `day` when each row is planned to be usable."""
 
-    def __init__(self, catalogue: SiteCatalogue, supply: pd.DataFrame, opening: Floats) -> None:
+    def __init__(self, catalogue: SiteCatalogue, supply: pd.DataFrame, opening: Floats, safety: Floats) -> None:
         market, settings = catalogue.market, catalogue.tables.settings
         self._days, self._reach, self._grace = market.calendar.days, settings.expedite_days, settings.safety_grace_days
-        self._opening, self._safety = opening, floats(catalogue.items["safety_stock"])
+        self._opening, self._safety = opening, safety
         self._make_days, self._receipt_days = (
             floats(catalogue.items[name]).astype(np.int64) for name in ("make_days", "receipt_days")
         )
@@ -38,12 +38,20 @@ class Expediter:
             if self._grace and self._safety[item]:
                 self.waits[item] = self._mended_dips(item, stock)[: self._days]
 
-    def made(self, demand: Dated) -> Dated:
-        """Likewise for some made items. Returns their supply, with the work orders pulled in."""
+    def made(self, demand: Dated) -> None:
+        """Likewise for some items that lots supply."""
         for item, rows, stock, deepens in self._outlooks(demand, self._make_days):
             self._pull(item, rows, stock, deepens, self._days + min(self._make_days[item], _LONGEST_LOOK), is_made=True)
-        own = np.flatnonzero(np.isin(self._item, demand.item))
-        return Dated(self._item[own], self.day[own], self._quantity[own], own)
+
+    def follow(self, other: "Expediter", items: Ints) -> None:
+        """Plan these items' orders as another does."""
+        own = np.isin(self._item, items)
+        self.day[own] = other.day[own]
+
+    @property
+    def supply(self) -> Dated:
+        """As it is planned now."""
+        return Dated(self._item, self.day, self._quantity, np.arange(len(self.day)))
 
     def _outlooks(self, demand: Dated, further: Ints) -> Iterator[tuple[int, Ints, Floats, Bools]]:
         """Each item that has orders and runs low: those, its stock by day, and the days on which that falls.

@@ -9,8 +9,9 @@ import pandas as pd
 
 from erpplan.core.arrays import Bools, Floats, Ints, running_sum, sum_by
 from erpplan.core.wording import money_text
-from erpplan.demand.bom.explosion import NOTHING
 from erpplan.demand.netting import Flows
+from erpplan.demand.network.dated import NOTHING
+from erpplan.demand.network.structure import MAKE, TRANSFER
 from erpplan.orders.references import orders_named
 from erpplan.problems.market.calendar import NEVER
 from erpplan.problems.market.catalogue import SiteCatalogue, floats, numbers_of
@@ -25,6 +26,7 @@ _AT_MINIMUM = 1.1
 """An order worth no more than this times its supplier's minimum cannot be cut."""
 _DAYS_FORESEEN = 365
 """A forecast is taken to go on for so long after the horizon, before an order for it counts as too large."""
+_HURRYING = {MAKE: "Speed up the work; it is not made again.", TRANSFER: "Hurry it; it is not shipped again."}
 
 
 class _Advice(NamedTuple):
@@ -133,7 +135,7 @@ class _Adviser:
     @cached_property
     def _net_demand(self) -> pd.DataFrame:
         columns, supply = ["number", "day", "quantity"], self.flows.supply
-        returns = supply[supply["is_return"]]
+        returns = supply[~self.flows.is_order]
         return pd.concat([self.flows.demand[columns], returns.assign(quantity=-returns["quantity"])[columns]])
 
     @cached_property
@@ -146,7 +148,7 @@ class _Adviser:
 
     def _supplied_before(self) -> Floats:
         """By order: what the item's earlier orders, lines and lots bring."""
-        lines, lots = self.purchases, self.flows.bom.explosion.lots if self.flows.bom else NOTHING
+        lines, lots = self.purchases, self.flows.network.lots if self.flows.network else NOTHING
         item = np.concatenate([self.item, self.market.offers.item[lines.offer], lots.item])
         day = np.concatenate([self.day, lines.day, lots.day])
         quantity = np.concatenate([self.quantity, lines.quantity, lots.quantity])
@@ -251,11 +253,10 @@ class _Adviser:
         if due < 0:
             text = f"was due on {self._date(due)} and is counted as arriving today. Confirm or close it."
             return _Advice("overdue_order", row, due, quantity, value, f"{self._order(row)} {text}")
-        day, bom = max(self.day[row] - self.receipt_days[row], 0), self.flows.bom
+        day, network = max(self.day[row] - self.receipt_days[row], 0), self.flows.network
         if self.is_undated[row]:
             text = f"{self._order(row)} has no date, and is needed on {self._date(day)}. Have that day confirmed."
             return _Advice("expedite", row, day, quantity, value, text)
         text = f"{self._order(row)} is due on {self._date(due)} but needed on {self._date(day)}."
-        if not (bom and bom.is_made[self.item[row]]):
-            return _Advice("expedite", row, day, quantity, value, f"{text} Ask the supplier to advance it.")
-        return _Advice("expedite", row, day, quantity, value, f"{text} Speed up the work; it is not made again.")
+        remedy = _HURRYING.get(network.way[self.item[row]] if network else -1, "Ask the supplier to advance it.")
+        return _Advice("expedite", row, day, quantity, value, f"{text} {remedy}")

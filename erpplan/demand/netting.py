@@ -1,22 +1,25 @@
-"""Nets demand against stock and open orders."""
+"""Nets demand against stock and open orders, for all the sites that lanes join."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from erpplan.core.arrays import Bools, Floats, Ints, joined, sum_by, take
-from erpplan.core.errors import InputError
-from erpplan.demand.bom.exploded import ExplodedBom, dated
-from erpplan.demand.bom.explosion import Dated
+from erpplan.core.arrays import Bools, Floats, Ints, joined, take
 from erpplan.demand.expediting import Expediter
+from erpplan.demand.network.dated import NOTHING, Dated, dated, today
+from erpplan.demand.network.explosion import Exploder
+from erpplan.demand.network.lot_rules import LotRules
+from erpplan.demand.network.pegging import BACKLOG, DEMAND, LOT_SIZE, SAFETY
+from erpplan.demand.network.site_network import SiteNetwork
+from erpplan.demand.network.structure import BUY, MAKE, SUBCONTRACT, TRANSFER, Structure, build_structure
+from erpplan.demand.network.surplus import move_surplus
+from erpplan.demand.network.whole import Network
+from erpplan.demand.site_input import SiteInput
 from erpplan.problems.market.calendar import NEVER
-from erpplan.problems.market.catalogue import SiteCatalogue, floats, numbers_of
-from erpplan.problems.market.model import Market
-from erpplan.tables import Tables
-
-MOST_ITEM_DAYS = 200_000_000
-"""The problem holds several arrays by item and day, each of 1.6 GB at this size."""
+from erpplan.problems.market.catalogue import SiteCatalogue, floats, numbers_of, texts
 
 
 @dataclass(frozen=True)
@@ -25,14 +28,17 @@ class Flows:
 
     opening: Floats
     demand: pd.DataFrame
-    """With returns to suppliers. With a bill, also the lots' demand for components, and each row's `node` in it."""
+    """With returns to suppliers, and what approved orders take (`is_committed`).
+
+    In a network, also the demand of lots and transfers, and each row's `node`.
+    """
     supply: pd.DataFrame
-    """Open orders, orders that count as supply (`is_committed`), and customers' returns (`is_return`).
+    """Open orders, orders that count as supply (`is_committed`), returns (`is_return`) and spare stock (`is_transfer`).
 
     Each has its `supplier`, and the day that it is `due` beside the `day` from which it is planned to be usable.
     """
-    bom: ExplodedBom | None
-    """None without a bill of material."""
+    network: SiteNetwork | None
+    """None without bills of material, lanes and successors."""
     waits: Bools
     """By item and day: a dip under safety stock that an order mends within the grace."""
     forecast: Floats | None = None
@@ -41,41 +47,186 @@ class Flows:
     """Likewise, forecast demand that no worthwhile delivery can reach, and that does not wait."""
 
     @property
+    def is_order(self) -> pd.Series:
+        """By row of `supply`."""
+        return ~(self.supply["is_return"] | self.supply["is_transfer"])
+
+    @property
     def orders(self) -> pd.DataFrame:
-        return self.supply[~self.supply["is_return"]]
+        return self.supply[self.is_order]
 
 
-def net_requirements(catalogue: SiteCatalogue) -> tuple[Flows, Floats, Floats]:
-    """The flows, and by item and day the stock with no new order and the demand that is served from the store."""
-    market, tables = catalogue.market, catalogue.tables
-    count, days = len(market.item_names), market.calendar.days
-    if count * days > MOST_ITEM_DAYS:
-        raise InputError(f"{count:,} items over {days:,} days are more than {MOST_ITEM_DAYS:,} item-days")
-    stock = tables["stock"].sort_values("quantity")
-    opening = sum_by(numbers_of(stock["item"], market.item_names), floats(stock["quantity"]), count)
-    demand_rows, supply = _demand_and_supply(catalogue)
-    expediter = Expediter(catalogue, supply, opening)
-    bom = ExplodedBom(tables, catalogue, opening, demand_rows, expediter.made) if tables.has_rows("bom") else None
-    is_made = bom.is_made if bom else np.zeros(count, bool)
-    demand_rows = bom.with_dependent(demand_rows) if bom else demand_rows
-    every = np.arange(count)
-    needs = joined([dated(demand_rows), Dated(every, np.zeros(count, np.int64), np.zeros(count), every)])
-    needs = joined([needs, _expiring_unused(catalogue, stock, needs, supply["number"].to_numpy(np.int64))])
-    expediter.bought(take(needs, ~is_made[needs.item]))
-    supply = supply.assign(day=expediter.day)
-    demand = _by_day(demand_rows, count, days)
-    if bom:
-        demand[is_made] = -bom.net_by_day()[is_made]
-    without_supply = opening[:, None] - np.cumsum(demand, axis=1)
-    projected = np.round(without_supply + np.cumsum(_by_day(supply, count, days), axis=1), 9)
-    # A made item is never short, so its sums' residue must not say that it is.
-    projected[is_made] = np.maximum(projected[is_made], floats(catalogue.items["safety_stock"])[is_made, None])
-    return Flows(opening, demand_rows, supply, bom, expediter.waits), projected, np.maximum(demand, 0, out=demand)
+class Needs(NamedTuple):
+    """One site's. By item and day: the stock with no new order, and the demand that is served from the store."""
+
+    flows: Flows
+    projected: Floats
+    demand: Floats
 
 
-def _expiring_unused(catalogue: SiteCatalogue, stock: pd.DataFrame, needs: Dated, items: Ints) -> Dated:
+class Forecasts(NamedTuple):
+    """What a second netting adds to a `firm` one."""
+
+    firm: "Netting"
+    rows: Sequence[pd.DataFrame]
+    """By site: further rows of demand, each with its `cause`."""
+    buffer: Floats
+    """By the network's item."""
+
+
+class Netting:
+    """One pass over the network's levels. `surplus` are the lanes over which spare stock is then moved."""
+
+    def __init__(
+        self, sites: Sequence[SiteInput], surplus: pd.DataFrame | None = None, forecasts: Forecasts | None = None
+    ) -> None:
+        self._sites, self._forecasts = sites, forecasts
+        has_network = any(site.has_network for site in sites)
+        self.structure: Structure | None = (
+            forecasts.firm.structure if forecasts else build_structure(sites) if has_network else None
+        )
+        self._first = np.cumsum([0, *(len(site.opening) for site in sites)])
+        self._way = self.structure.items.way if self.structure else np.full(self._first[-1], BUY)
+        stated = np.concatenate([floats(site.catalogue.items["safety_stock"]) for site in sites])
+        self._safety = np.maximum(stated, forecasts.buffer) if forecasts else stated
+        # No transfer that is on its way is hurried for a safety stock.
+        hurried_for = np.select([self._way == MAKE, self._way > MAKE], [self._safety, 0], stated)
+        self._expediters = [
+            Expediter(site.catalogue, site.supply, site.opening, hurried_for[self._at(place)])
+            for place, site in enumerate(sites)
+        ]
+        self._rows = [self._demand_rows(place) for place in range(len(sites))]
+        self.network: Network | None = None
+        self.left_over = np.zeros(len(stated))
+        """By item, for those that are replaced: the stock that no need takes."""
+        if self.structure:
+            self.network = self._exploded(self.structure, surplus)
+        else:
+            self._expedite_bought(NOTHING)
+
+    def _at(self, site: int) -> slice:
+        return slice(self._first[site], self._first[site + 1])
+
+    def _demand_rows(self, site: int) -> pd.DataFrame:
+        rows = self._sites[site].demand.assign(cause=DEMAND)
+        if self._forecasts and len(more := self._forecasts.rows[site]):
+            rows = pd.concat([rows, more]).sort_values(["number", "due", "cause", "quantity"], ignore_index=True)
+        return rows
+
+    def _known(self, site: int) -> pd.DataFrame:
+        """The site's rows of demand, without the forecasts that its solver weighs itself."""
+        rows = self._rows[site]
+        return rows[(rows["cause"] == DEMAND) | (self._way[self._at(site)][rows["number"]] > SUBCONTRACT)]
+
+    def _exploded(self, structure: Structure, surplus: pd.DataFrame | None) -> Network:
+        demand = joined([dated(rows).shifted(first) for rows, first in zip(self._rows, self._first, strict=False)])
+        count, item = len(demand.item), np.arange(len(self._way))
+        demand, ends = demand._replace(node=np.arange(count)), np.cumsum([len(rows) for rows in self._rows])
+        self._rows = [
+            rows.assign(node=np.arange(end - len(rows), end)) for rows, end in zip(self._rows, ends, strict=True)
+        ]
+        opening = np.concatenate([site.opening for site in self._sites])
+        backlog, safety, excess = (
+            today(item, quantity, count + block * len(item))
+            for block, quantity in enumerate([np.maximum(-opening, 0), self._safety, np.zeros(len(item))])
+        )
+        needs, reserves = (take(rows, rows.quantity > 0) for rows in (joined([backlog, demand]), safety))
+        catalogues = [site.catalogue for site in self._sites]
+        exploder = Exploder(structure, LotRules(structure, catalogues, count + 2 * len(item)), count + 3 * len(item))
+        exploder.run(needs, reserves, self._supply_for)
+        self._expedite_bought(exploder.dependent)
+        if surplus is not None and len(surplus):
+            every = joined([needs, exploder.dependent, reserves])
+            move_surplus(exploder, structure, catalogues, surplus, every, self._supply_of(item))
+        explosion, self.left_over = exploder.result(), exploder.left_over
+
+        may_be_late = self._way != TRANSFER
+        if self._forecasts and (firm := self._forecasts.firm.network):
+            may_be_late |= firm.may_be_late
+        else:
+            may_be_late[explosion.lots.item[explosion.start[explosion.lots.node] < 0]] = True
+        cause = np.concatenate(
+            [*(rows["cause"] for rows in self._rows), np.repeat([BACKLOG, SAFETY, LOT_SIZE], len(item))]
+        )
+        reference = np.concatenate(
+            [*(texts(rows["reference"]) for rows in self._rows), np.full(3 * len(item), "", object)]
+        )
+        return Network(structure, explosion, joined([demand, backlog, safety, excess]), cause, reference, may_be_late)
+
+    def _own(self, site: int, rows: Dated) -> Dated:
+        """Of rows that are sorted by item."""
+        return take(rows, np.arange(*np.searchsorted(rows.item, self._first[site : site + 2]))).shifted(
+            -self._first[site]
+        )
+
+    def _supply_for(self, items: Ints, dependent: Dated) -> Dated:
+        """With the orders pulled in. Only work orders are pulled in for a forecast."""
+        for site, expediter in enumerate(self._expediters):
+            own = self._own(site, today(items, np.zeros(len(items))))
+            if not len(own.item) or self._sites[site].supply.empty:
+                continue
+            demand, way = dated(self._rows[site]), self._way[self._at(site)]
+            demand = joined([take(demand, np.isin(demand.item, own.item)), self._own(site, dependent), own])
+            if self._forecasts:
+                expediter.follow(self._forecasts.firm._expediters[site], own.item[way[own.item] != MAKE])
+                expediter.made(take(demand, way[demand.item] == MAKE))
+            else:
+                expediter.bought(take(demand, way[demand.item] == SUBCONTRACT))
+                expediter.made(take(demand, way[demand.item] != SUBCONTRACT))
+        return self._supply_of(items)
+
+    def _supply_of(self, items: Ints) -> Dated:
+        """Their stock, and their orders as they are planned now."""
+        opening, is_chosen = np.concatenate([site.opening for site in self._sites]), np.zeros(len(self._way), bool)
+        orders = joined(
+            [each.supply.shifted(first) for each, first in zip(self._expediters, self._first, strict=False)]
+        )
+        is_chosen[items] = True
+        return joined([today(items, np.maximum(opening[items], 0)), take(orders, is_chosen[orders.item])])
+
+    def _expedite_bought(self, dependent: Dated) -> None:
+        for place, (site, expediter) in enumerate(zip(self._sites, self._expediters, strict=True)):
+            if not site.supply.empty:
+                every = today(np.arange(len(site.opening)), np.zeros(len(site.opening)))
+                needs = joined([dated(self._known(place)), self._own(place, dependent), every])
+                needs = joined([needs, _expiring_unused(site.catalogue, needs, expediter.supply.item)])
+                expediter.bought(take(needs, self._way[self._at(place)][needs.item] <= SUBCONTRACT))
+
+    def dependent_at(self, site: int) -> Dated:
+        """The demand that lots cause there."""
+        return self._own(site, self.network.explosion.dependent if self.network else NOTHING)
+
+    def needs_at(self, place: int) -> Needs:
+        site, expediter = self._sites[place], self._expediters[place]
+        count, days = len(site.opening), site.catalogue.market.calendar.days
+        rows, supply = site.demand, site.supply.assign(day=expediter.day)
+        if network := self.network and SiteNetwork(self.network, place, self._known(place), days):
+            rows, supply = network.all_demand(), _with_moves(supply, network)
+        demand = dated(rows).by_day(count, days)
+        if network:
+            demand[network.has_lots] = -network.net_change.by_day(count, days)[network.has_lots]
+        without_supply = site.opening[:, None] - np.cumsum(demand, axis=1)
+        projected = np.round(without_supply + np.cumsum(dated(supply).by_day(count, days), axis=1), 9)
+        if network:  # an item with lots is never short, so its sums' residue must not say that it is
+            least = np.where(network.has_lots, self._safety[self._at(place)], -np.inf)
+            np.maximum(projected, least[:, None], out=projected)
+        flows = Flows(site.opening, rows, supply, network, expediter.waits)
+        return Needs(flows, projected, np.maximum(demand, 0, out=demand))
+
+
+def _with_moves(supply: pd.DataFrame, network: SiteNetwork) -> pd.DataFrame:
+    moves, structure = network.moves, network.whole.structure
+    if not len(moves.item):
+        return supply
+    origin = np.array(structure.sites, object)[structure.items.site[moves.source]]
+    cells = {"number": moves.item, "day": moves.day, "due": moves.day, "quantity": moves.quantity, "reference": origin}
+    added = pd.DataFrame(cells).assign(supplier="", is_committed=False, is_return=False, is_transfer=True)
+    return pd.concat([supply, added]).sort_values(["number", "day"], kind="stable", ignore_index=True)
+
+
+def _expiring_unused(catalogue: SiteCatalogue, needs: Dated, items: Ints) -> Dated:
     """Of these items' stock: what is left when it expires. An order may have to come sooner to replace that."""
-    market = catalogue.market
+    market, stock = catalogue.market, catalogue.tables["stock"].sort_values("quantity")
     number = numbers_of(stock["item"], market.item_names)
     life = floats(catalogue.items["shelf_life_days"].fillna(NEVER).clip(upper=NEVER)).astype(np.int64)[number]
     gone = np.where(stock["expires"].isna(), life, market.calendar.day_of(stock["expires"])) + 1
@@ -88,38 +239,3 @@ def _expiring_unused(catalogue: SiteCatalogue, stock: pd.DataFrame, needs: Dated
         used[item] += taken
         lots.quantity[lot] -= taken
     return lots
-
-
-def _demand_and_supply(catalogue: SiteCatalogue) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """A negative quantity is a return, and so goes the other way."""
-    market, tables = catalogue.market, catalogue.tables
-    ordered = _dated(_on_order(tables, catalogue.committed, market), market).assign(is_return=False)
-    wanted = _dated(tables["demand"].assign(supplier="", is_committed=False), market).assign(is_return=True)
-    receipt_days = floats(catalogue.items["receipt_days"]).astype(np.int64)
-    ordered["day"] += receipt_days[ordered["number"]] * (ordered["quantity"] > 0)
-    both = pd.concat([ordered, wanted.assign(quantity=-wanted["quantity"])], ignore_index=True)
-    demand = both.loc[both["quantity"] < 0, ["quantity", "reference", "number", "due", "day"]]
-    return (
-        demand.assign(quantity=-demand["quantity"]).sort_values(["number", "due", "quantity"], ignore_index=True),
-        both[both["quantity"] > 0].sort_values(["number", "day", "due", "quantity"], ignore_index=True),
-    )
-
-
-def _on_order(tables: Tables, committed: pd.DataFrame, market: Market) -> pd.DataFrame:
-    ours = committed[committed["is_supply"] & committed["item"].isin(market.item_names)]
-    names = {"delivery_date": "due_date", "stock_quantity": "quantity", "order_id": "reference"}
-    ours = ours[["item", "supplier", *names]].rename(columns=names).assign(is_committed=True)
-    return pd.concat([tables["open_orders"].assign(is_committed=False)[ours.columns], ours], ignore_index=True)
-
-
-def _dated(rows: pd.DataFrame, market: Market) -> pd.DataFrame:
-    due = market.calendar.day_of(rows["due_date"])
-    number = numbers_of(rows["item"], market.item_names)
-    own = rows[["quantity", "reference", "supplier", "is_committed"]]
-    return own.assign(number=number, due=due, day=np.maximum(due, 0))
-
-
-def _by_day(rows: pd.DataFrame, count: int, days: int) -> Floats:
-    inside = rows[rows["day"] < days]
-    cell = (inside["number"] * days + inside["day"]).to_numpy(np.int64)
-    return sum_by(cell, floats(inside["quantity"]), count * days).reshape(count, days)

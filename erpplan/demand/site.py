@@ -10,14 +10,19 @@ import pandas as pd
 
 from erpplan.core.arrays import Floats
 from erpplan.core.errors import InfeasiblePlanError
-from erpplan.demand.bom.flattening import flattened
-from erpplan.demand.bom.make_orders import make_orders
-from erpplan.demand.bom.warnings import bom_warnings
 from erpplan.demand.exceptions import find_exceptions
 from erpplan.demand.follow_up import follow_up
 from erpplan.demand.forecasting.site_forecast import SiteForecast
-from erpplan.demand.netting import net_requirements
-from erpplan.problems.market.catalogue import SiteCatalogue
+from erpplan.demand.netting import Needs
+from erpplan.demand.network.flattening import flattened
+from erpplan.demand.network.lanes import Lanes
+from erpplan.demand.network.orders import make_orders
+from erpplan.demand.network.structure import SUBCONTRACT
+from erpplan.demand.network.surplus import expiring_stock
+from erpplan.demand.network.transfers import SpareStock, transfer_orders
+from erpplan.demand.network.warnings import bom_warnings
+from erpplan.demand.site_input import site_input
+from erpplan.demand.site_needs import SiteNeeds, net_sites
 from erpplan.problems.market.model import Purchases
 from erpplan.problems.market.risk import UNCERTAIN_DEMAND
 from erpplan.problems.purchasing.build import build_catalogue
@@ -30,24 +35,40 @@ from erpplan.problems.replenishment.tiny import tiny_case
 from erpplan.problems.site import PAST_TABLES, Site
 from erpplan.problems.terms.safety_stock import SafetyStock
 from erpplan.tables import Tables
-from erpplan.tables.plan_rows import EXCEPTION_COLUMNS, MAKE_ORDER_COLUMNS, as_exceptions, empty_rows, joined
+from erpplan.tables.plan_rows import (
+    EXCEPTION_COLUMNS,
+    MAKE_ORDER_COLUMNS,
+    TRANSFER_ORDER_COLUMNS,
+    as_exceptions,
+    empty_rows,
+    joined,
+)
 
 if TYPE_CHECKING:
     from erpplan.demand.uncertain.model import UncertainSite
 
 
 class ReplenishmentSite(Site[Replenishment, Purchases]):
+    spare_elsewhere: SpareStock | None = None
+    """Of all the sites that are planned with this one."""
+
     def __init__(
-        self, name: str, tables: Tables, committed: pd.DataFrame, forecast: SiteForecast | None = None
+        self,
+        name: str,
+        tables: Tables,
+        committed: pd.DataFrame,
+        forecast: SiteForecast | None = None,
+        needs: SiteNeeds | None = None,
     ) -> None:
-        super().__init__(name, tables, committed)
-        self.forecast = forecast
-        self.catalogue = build_catalogue(Replenishment.name, tables, committed)
-        self.uncertain = _uncertain(self.catalogue, forecast)
-        if self.uncertain:
-            self.flows, projected, demand = self.uncertain.flows, self.uncertain.projected, self.uncertain.demand
-        else:
-            self.flows, projected, demand = net_requirements(self.catalogue)
+        """Without `needs` the site is netted alone."""
+        if needs is None:
+            lanes = Lanes(tables)
+            (needs,) = net_sites([site_input(name, tables, committed, forecast, lanes)], lanes.surplus)
+        super().__init__(name, needs.catalogue.tables, committed)
+        self.forecast, self.catalogue, self._needs = forecast, needs.catalogue, needs
+        self.uncertain = _uncertain(needs, forecast)
+        netted = self.uncertain or needs.netted
+        self.flows, projected, demand = netted.flows, netted.projected, netted.demand
         if self.flows.waits.any():
             market = SafetyStock().with_data(self.catalogue.market, self.flows.waits)
             self.catalogue = replace(self.catalogue, market=market)
@@ -55,12 +76,12 @@ class ReplenishmentSite(Site[Replenishment, Purchases]):
         self.problem = build_replenishment(self.catalogue, projected, demand)
         if self.uncertain:
             self.problem = self.uncertain.added_to(self.problem)
-        bom = self.flows.bom
+        network = self.flows.network
         self.warnings = list(self.catalogue.warnings)
-        if bom:
-            self.warnings += bom_warnings(bom, self.problem.market, tables)
+        if network:
+            self.warnings += bom_warnings(network, self.problem.market, self.tables)
         for name, rows in (("demand", self.flows.demand), ("open_orders", self.flows.orders)):
-            days = bom.first_days(rows) if bom else rows["day"].to_numpy()
+            days = network.first_days(rows) if network else rows["day"].to_numpy()
             self.left_out[name] = int((days >= self.problem.days).sum())
 
     @classmethod
@@ -78,7 +99,11 @@ class ReplenishmentSite(Site[Replenishment, Purchases]):
         return super().size + (len(self.forecast.item) * periods if self.forecast else 0)
 
     def rebuilt(self, tables: Tables) -> "ReplenishmentSite":
-        return type(self)(self.name, tables, self.committed, self.forecast)
+        """What lanes or subcontracting have fixed stays, as other sites and the limits were built on it."""
+        network, needs = self.flows.network, None
+        if network and (self._needs.has_lanes or (network.way == SUBCONTRACT).any()):
+            needs = self._needs._replace(catalogue=build_catalogue(Replenishment.name, tables, self.committed))
+        return type(self)(self.name, tables, self.committed, self.forecast, needs)
 
     def lines(self, decisions: Purchases) -> pd.DataFrame:
         return order_lines(self.problem, self.catalogue, checked_lines(self.problem, decisions))
@@ -86,26 +111,52 @@ class ReplenishmentSite(Site[Replenishment, Purchases]):
     @cached_property
     def make_orders(self) -> pd.DataFrame:
         """The lots that start inside the horizon, soonest first."""
-        if self.flows.bom is None:
+        if self.flows.network is None:
             return empty_rows(MAKE_ORDER_COLUMNS)
-        return make_orders(self.flows.bom, self.problem.market)
+        return make_orders(self.flows.network, self.problem.market)
+
+    @cached_property
+    def transfers(self) -> pd.DataFrame | None:
+        """Those that arrive here, as `transfer_orders` gives them. None if no lane leads here or away."""
+        network = self.flows.network
+        return transfer_orders(network, self.problem.market) if network and self._needs.has_lanes else None
+
+    @property
+    def transfer_cost(self) -> float:
+        return 0.0 if self.transfers is None else float(self.transfers["cost"].sum())
+
+    def spare_stock(self) -> pd.Series:
+        """By item: the stock that is there today, and that nothing needs within the horizon."""
+        items, network = self.problem.items, self.flows.network
+        reserve = self.uncertain.buffer if self.uncertain else items.safety_stock[:, None]
+        spare = np.minimum((items.projected - reserve).min(axis=1), self.flows.opening)
+        spare = np.floor((spare - expiring_stock(self.catalogue)) * 100 + 1e-6) / 100
+        if network:
+            spare[network.lots.item[network.lots.day < self.problem.days]] = 0
+        return pd.Series(spare, self.problem.market.item_names)[spare > 0]
 
     def extra_tables(self) -> dict[str, pd.DataFrame]:
-        tables = {"make_orders": self.make_orders} if "bom" in self.tables.given else {}
+        tables = {"make_orders": self.make_orders} if "bom" in self.tables.given or len(self.make_orders) else {}
+        if self.transfers is not None:
+            tables["transfer_orders"] = self.transfers[list(TRANSFER_ORDER_COLUMNS)]
         if self.uncertain and (self.forecast or self.tables.has_rows("forecast")):
             tables["forecast"] = self.uncertain.forecast_rows()
         return tables
 
     def solver_tables(self) -> Tables:
-        bom, tables = self.flows.bom, self.tables
+        network, tables = self.flows.network, self.tables
         if not self.forecast:  # a history of inactive items poses nothing, and may be too long for an instance file
             tables = replace(
                 tables, given={name: tables.given[name] for name in tables.given if name not in PAST_TABLES}
             )
-        return flattened(tables, self.problem.market, bom, self.flows.supply) if bom else tables
+        return (
+            flattened(tables, self.problem.market, network, self.flows.demand, self.flows.supply) if network else tables
+        )
 
     def exceptions(self, decisions: Purchases) -> pd.DataFrame:
-        found = find_exceptions(self.problem, self.catalogue, self.flows, checked_lines(self.problem, decisions))
+        lines, spare = checked_lines(self.problem, decisions), self.spare_elsewhere
+        idle = spare.idle_elsewhere(self.name, self.problem.market, lines) if spare and len(lines.day) else ()
+        found = find_exceptions(self.problem, self.catalogue, self.flows, lines, idle)
         return joined(EXCEPTION_COLUMNS, [found, as_exceptions(self.follow_up(decisions))])
 
     def follow_up(self, decisions: Purchases) -> pd.DataFrame:
@@ -151,9 +202,9 @@ class ReplenishmentSite(Site[Replenishment, Purchases]):
         return super().steady(decisions, earlier)
 
 
-def _uncertain(catalogue: SiteCatalogue, forecast: SiteForecast | None) -> "UncertainSite | None":
-    if not (forecast or catalogue.tables.has_rows("forecast") or catalogue.items["shortage_cost"].notna().any()):
+def _uncertain(needs: SiteNeeds, forecast: SiteForecast | None) -> "UncertainSite | None":
+    if isinstance(needs.netted, Needs):
         return None
     from erpplan.demand.uncertain.model import UncertainSite  # late, as it loads Numba
 
-    return UncertainSite(catalogue, forecast)
+    return UncertainSite(needs.catalogue, forecast, needs.netted)

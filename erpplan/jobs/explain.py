@@ -11,7 +11,7 @@ from erpplan.core.arrays import Ints
 from erpplan.core.errors import InfeasiblePlanError, InputError
 from erpplan.core.site_log import sites_label
 from erpplan.core.wording import counted, money_text, price_text, quantity_text
-from erpplan.demand.bom.make_orders import every_end
+from erpplan.demand.network.orders import every_end
 from erpplan.demand.site import ReplenishmentSite
 from erpplan.planning.building import build_sites
 from erpplan.plugin_api.stored_plans import StoredPlan, site_lines
@@ -20,7 +20,7 @@ from erpplan.problems.purchasing.lines import purchases_of
 from erpplan.problems.site import Site
 from erpplan.reporting.reasons import explain_lines
 from erpplan.reporting.reasons.coverage import find_coverage
-from erpplan.reporting.reasons.made_item import lots_text, movements
+from erpplan.reporting.reasons.lots import lots_text, movements
 from erpplan.reporting.reasons.pegging import MOST_NAMED
 from erpplan.reporting.terminal import day_text, paragraph, printable, table_text
 from erpplan.tables.case import Case
@@ -105,13 +105,13 @@ def _lines_text(lines: pd.DataFrame, demand: dict[Any, str]) -> str:
 def _all_demand(site: ReplenishmentSite, lines: pd.DataFrame, own: Ints) -> Iterator[tuple[int, str]]:
     """For the lines whose reasons name only the first of their references."""
     coverage = find_coverage(site, site.decisions(lines, pd.DataFrame()))
-    bom, forecast = site.flows.bom, site.flows.forecast
+    network, forecast = site.flows.network, site.flows.forecast
     item = numbers_of(lines["item"], site.problem.market.item_names)
     # Beside a forecast, first come is not first served.
     for line in (own if forecast is None else own[forecast[item[own]].sum(axis=1) == 0]).tolist():
         _, rows, shares = coverage.parts(np.array([line]))
-        if bom and (coverage.node[rows] >= bom.pegging.given_count).any():
-            named = every_end(bom, site.problem.market.item_names, coverage.node[rows], shares)
+        if network and (coverage.node[rows] >= network.pegging.given_count).any():
+            named = every_end(network, coverage.node[rows], shares)
         else:
             pairs = zip(shares, coverage.reference[rows], strict=True) if any(coverage.reference[rows]) else ()
             named = [f"{quantity_text(share)} for {reference or 'other demand'}" for share, reference in pairs]
@@ -126,10 +126,11 @@ def _ledger(site: ReplenishmentSite, lines: pd.DataFrame, item: str) -> str:
     for name, rows, sign in (
         ("on order", flows.orders, 1),
         ("return", flows.supply[flows.supply["is_return"]], 1),
+        ("comes from", flows.supply[flows.supply["is_transfer"]], 1),
         ("demand", flows.demand, -1),
     ):
         own = rows[(rows["number"] == number) & (rows["day"] < site.problem.days)]
-        own = flows.bom.given(own) if flows.bom else own
+        own = flows.network.given(own) if flows.network else own
         events += [(day, sign * q, name, ref) for day, q, ref in own[["day", "quantity", "reference"]].to_numpy()]
     events += movements(site, number)
     if flows.forecast is not None:

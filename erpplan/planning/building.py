@@ -4,13 +4,14 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from importlib import import_module
-from typing import Any
+from typing import Any, TypeVar
 
 import pandas as pd
 
 from erpplan.core.errors import Fault, InputError
 from erpplan.core.request import Request
 from erpplan.core.site_log import SiteLog
+from erpplan.demand.network.lanes import Lanes
 from erpplan.orders.earlier import NO_ORDERS, EarlierOrders
 from erpplan.orders.holds import hold_texts
 from erpplan.planning.forecasting import with_forecasts
@@ -26,6 +27,7 @@ from erpplan.tables import Tables
 from erpplan.tables.case import Case
 from erpplan.tables.sites import BySite, at_each
 
+Built = TypeVar("Built")
 _DAY = pd.Timedelta(days=1)
 _SITE_CLASSES = {
     "replenishment": ("demand.site", "ReplenishmentSite"),
@@ -57,6 +59,13 @@ def build_sites(
     return {site.name: site for site in sites}
 
 
+def still_settled(case: Case, settled: Sequence[SitePlan]) -> list[SitePlan]:
+    """A decision at one site may change the needs of all that lanes join it to."""
+    stale = set(case.sites) - case.failed_sites.keys() - {plan.site.name for plan in settled}
+    stale = set().union(*Lanes(case.tables).groups(stale)) if settled else stale
+    return [plan for plan in settled if plan.site.name not in stale]
+
+
 def sites_to_solve(
     setup: SolverSetup, case: Case, earlier: EarlierOrders, settled: Sequence[SitePlan]
 ) -> list[Site[Any, Any]]:
@@ -80,21 +89,34 @@ def sites_to_solve(
 
 def _built(case: Case, names: Sequence[str], earlier: EarlierOrders, log: SiteLog) -> list[Site[Any, Any]]:
     lines, holds, follow_up = BySite(earlier.committed), BySite(earlier.holds), BySite(earlier.follow_up)
-    failed, sites = log.failures, []
-    blankets = SharedBlankets(case.tables, site_class(case.problem).names(case.tables), earlier.committed)
-    for name, tables in at_each(case.tables, [name for name in names if name not in failed]):
-        with log.isolating_failure(name):
-            sites.append(_site(case, name, blankets.at(name, tables), lines.own(name), holds.own(name)))
-            sites[-1].warnings = [*sites[-1].warnings, *blankets.warnings()]
-            sites[-1].book_follow_up = follow_up.own(name)
+    failed, kind, sites = log.failures, site_class(case.problem), list[Site[Any, Any]]()
+    blankets = SharedBlankets(case.tables, kind.names(case.tables), earlier.committed)
+
+    def read(name: str, tables: Tables, build: Callable[[Tables, pd.DataFrame], Built]) -> Built:
+        return _with_holds(case.problem, build, blankets.at(name, tables), lines.own(name), holds.own(name))
+
+    names = [name for name in names if name not in failed]
+    if case.problem == "replenishment":
+        from erpplan.planning.networks import replenishment_sites  # late, so that a run loads only its own problem
+
+        sites += replenishment_sites(case, names, earlier.committed, read, log)
+    else:
+        for name, tables in at_each(case.tables, names):
+            with log.isolating_failure(name):
+                sites.append(read(name, tables, partial(kind, name)))
+    for site in sites:
+        site.warnings = [*site.warnings, *blankets.warnings()]
+        site.book_follow_up = follow_up.own(site.name)
     return sites
 
 
-def _site(case: Case, name: str, tables: Tables, committed: pd.DataFrame, holds: pd.DataFrame) -> Site[Any, Any]:
-    problem, forecast = case.problem, (case.forecasts or {}).get(name)
-    build: Callable[..., Site[Any, Any]] = partial(
-        site_class(problem), name, **({"forecast": forecast} if forecast else {})
-    )
+def _with_holds(
+    problem: str,
+    build: Callable[[Tables, pd.DataFrame], Built],
+    tables: Tables,
+    committed: pd.DataFrame,
+    holds: pd.DataFrame,
+) -> Built:
     if holds.empty:
         return build(tables, committed)
     try:

@@ -20,6 +20,7 @@ from erpplan.solving.forecaster_process import run_forecaster
 from erpplan.solving.progress import Progress
 from erpplan.tables import Settings
 from erpplan.tables.case import Case
+from erpplan.tables.successors import with_history_passed_on
 
 _INSTEAD = "a plain average is used instead"
 
@@ -30,7 +31,7 @@ def with_forecasts(registry: Registry, case: Case, workers: int, progress: Progr
         return case
     forecaster = _chosen(registry, case.tables.settings)
     progress.stage("forecasting demand")
-    sales = read_sales(case.tables)
+    sales = read_sales(with_history_passed_on(case.tables))
     if not len(sales.item):
         return _holding(case, {}, [])
     history = history_of(sales, case.tables)
@@ -49,7 +50,7 @@ def without_forecasts(registry: Registry, case: Case) -> Case:
     if not case.tables.has_rows("history"):
         return case
     _chosen(registry, case.tables.settings)
-    sales = read_sales(case.tables)
+    sales = read_sales(with_history_passed_on(case.tables))
     warnings = [*sales.warnings, *_too_short(history_of(sales, case.tables))] if len(sales.item) else []
     return _holding(case, {}, warnings)
 

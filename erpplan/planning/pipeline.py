@@ -10,7 +10,7 @@ from erpplan.core.site_log import SiteLog
 from erpplan.orders.earlier import NO_ORDERS, EarlierOrders
 from erpplan.orders.holds import with_holds_named
 from erpplan.orders.storing import OvertakenError
-from erpplan.planning.building import sites_to_solve
+from erpplan.planning.building import sites_to_solve, still_settled
 from erpplan.planning.forecasting import with_forecasts
 from erpplan.planning.job import Completed, Job
 from erpplan.planning.reading import read_case
@@ -73,6 +73,7 @@ def plan_case(
     log = SiteLog(progress.warn, case.sites, {**earlier.failed_sites, **case.failed_sites})
     with solver_setup(registry, request, case.problem, progress, log) as setup:
         progress.stage(f"building the {case.problem} problem")
+        settled = still_settled(case, settled)
         sites = sites_to_solve(setup, case, earlier, settled)
         plans = [*settled, *solve_sites(setup, sites, earlier)]
         if not plans:

@@ -65,6 +65,11 @@ class Site(ABC, Generic[Model, Decisions]):
         """Further output files by name. The host joins the sites' rows, and adds `site` to all but transfers."""
         return {}
 
+    @property
+    def transfer_cost(self) -> float:
+        """Of the transfers that arrive here."""
+        return 0.0
+
     def solver_tables(self) -> Tables:
         """Tables that pose `problem` as it stands, with nothing left for a solver to derive."""
         return self.tables

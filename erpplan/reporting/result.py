@@ -79,8 +79,16 @@ class ExplainedResult(Result):
             "failed_sites": list(self.failed_sites),
             "other_sites": list(self.other_sites),
             "sites": sorted([*self._planned_figures(), *self._failed_figures()], key=lambda each: each["site"]),
+            **self._transfer_figures(),
             **self._term_figures(),
         }
+
+    def _transfer_figures(self) -> dict[str, Any]:
+        """No solver decides on them, so their cost is no part of the objective."""
+        if "transfer_orders" not in self.extra_tables:
+            return {}
+        cost = sum(plan.site.transfer_cost for plan in self.site_plans)
+        return {"transfers": len(self.transfer_orders), "transfer_cost": round(cost, 6)}
 
     def _term_figures(self) -> dict[str, Any]:
         if (costs := self.term_costs) is None:

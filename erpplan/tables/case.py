@@ -29,6 +29,8 @@ class Case:
     """Those of `sites` that have bad rows."""
     other_sites: tuple[str, ...] = ()
     """Those of the source that were not chosen."""
+    unsound_sites: Mapping[str, InputError] = field(default_factory=dict)
+    """Those of `other_sites` that have bad rows, and so cannot be netted with the chosen ones."""
     left_out: Mapping[str, pd.DataFrame] = field(default_factory=dict, compare=False)
     """The rows of each table that do not count, such as closed orders: as the source has them, with a `reason`."""
     report_rows: Mapping[str, int] = field(default_factory=dict)
@@ -66,7 +68,10 @@ class Case:
         failed = {site: error for site, error in self.failed_sites.items() if site in sites}
         others = tuple(sorted({*self.other_sites, *self.sites}.difference(sites)))
         chosen = tuple(site for site in self.sites if site in sites)
-        return replace(self, sites=chosen, failed_sites=failed, other_sites=others)
+        unsound = {
+            site: error for site, error in {**self.unsound_sites, **self.failed_sites}.items() if site not in sites
+        }
+        return replace(self, sites=chosen, failed_sites=failed, other_sites=others, unsound_sites=unsound)
 
     def failing(self, errors: Mapping[str, InputError]) -> "Case":
         """With more failed sites, which the tables need not hold."""

@@ -30,6 +30,7 @@ def at_each(tables: Tables, sites: Iterable[str]) -> Iterator[tuple[str, Tables]
     by_site = {name: BySite(frame) for name, frame in tables.given.items() if "site" in frame}
     for site in sites:
         frames = {**tables.given, **{name: _holding_at(site, name, rows) for name, rows in by_site.items()}}
+        frames.pop("lanes", None)  # they are of no one site
         if "items" in frames and len(frames["items"]) < len(tables.given["items"]):
             known = ["", *frames["items"]["item"].tolist()]  # a unit may hold for any item
             frames = {name: rows[rows["item"].isin(known)] if "item" in rows else rows for name, rows in frames.items()}

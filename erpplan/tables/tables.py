@@ -58,12 +58,23 @@ class Tables:
 
     @cached_property
     def _sites(self) -> list[str]:
+        return sorted(self.sites_with_rows | self.sites_with_lanes) or [""]
+
+    @property
+    def sites_with_lanes(self) -> set[str]:
+        """Host only."""
+        lanes = self["lanes"]
+        return {*lanes["from_site"], *lanes["to_site"]} - {""}
+
+    @property
+    def sites_with_rows(self) -> set[str]:
+        """Host only. Those that a `site` column names."""
         named: set[str] = set()
         for name, frame in self.given.items():
             if "site" in frame and name != "stockouts":
                 found = distinct_of(frame["site"])
                 named |= found if name in DEFAULT_SITE_TABLES else found - {""}
-        return sorted(named) or [""]
+        return named
 
 
 @cache

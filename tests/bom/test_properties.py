@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from erpplan.demand.bom.pegging import BACKLOG, MOST_KEPT, NO_END, SAFETY
+from erpplan.demand.network.pegging import BACKLOG, MOST_KEPT, NO_END, SAFETY
 from erpplan.demand.site import ReplenishmentSite
 from tests.support.bills import listed
 from tests.support.cases import day, kind_from
@@ -100,12 +100,12 @@ def test_random_bills(shop):
 
 
 def assert_lots_and_demand_and_their_ends(site, lots, added):
-    bom, names = site.flows.bom, site.problem.market.item_names
+    bom, names = site.flows.network, site.problem.market.item_names
     orders = listed(site.make_orders, "item", "start_date", "due_date", "quantity")
     inside = {key: ends.total() for key, ends in lots.items() if key[1] < HORIZON}
     assert {row[:3]: row[3] for row in orders} == close(inside)
 
-    dependent, pegging = bom.explosion.dependent, bom.pegging
+    dependent, pegging = bom.dependent, bom.pegging
     keys = list(zip(names[dependent.item], dependent.day.tolist(), strict=True))
     assert dict(zip(keys, dependent.quantity, strict=True)) == close({key: added[key].total() for key in added})
 
@@ -121,10 +121,10 @@ def assert_lots_and_demand_and_their_ends(site, lots, added):
 
 def assert_a_solvers_tables_pose_the_same_problem(site):
     flat = ReplenishmentSite("", site.tables_for_solvers(), site.committed)
-    assert flat.flows.bom is None
+    assert flat.flows.network is None
     for ours, theirs in zip(site.problem.items, flat.problem.items, strict=True):
         np.testing.assert_allclose(ours, theirs, rtol=1e-12, atol=1e-8)
     raised = site.exceptions(site.problem.plain_rule())
-    made = raised[raised["item"].isin(site.problem.market.item_names[site.flows.bom.is_made])]
+    made = raised[raised["item"].isin(site.problem.market.item_names[site.flows.network.is_made])]
     of_orders = {"overdue_order", "expedite", "postpone_order", "cancel_order"}
     assert set(made["kind"]) <= {"late_start", "no_bom", "negative_stock", *of_orders}

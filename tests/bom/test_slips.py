@@ -145,7 +145,9 @@ def test_late_lots_and_short_components_name_the_orders_at_risk():
         "they are ready on 2027-01-07 at the earliest, and later if a component is late. "
         "Speed up the work, or put off what they are for. At risk: RUSH (BIKE)."
     )
-    assert messages(result, "shortage")["SPOKE"].endswith("At risk: RUSH (BIKE), SOON (BIKE).")
+    short = messages(result, "shortage")["SPOKE"]
+    assert f"It delays the make order for 2 WHEEL until {day(7)}, the make order for 1 BIKE until {day(9)}" in short
+    assert short.endswith(f"At risk: RUSH (BIKE) until {day(9)}, SOON (BIKE) until {day(9)}.")
 
 
 def test_endless_make_days_give_a_warning_and_no_date():

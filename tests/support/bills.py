@@ -44,6 +44,6 @@ def exceptions(result):
 
 def component_demand(kind):
     """By item and day."""
-    item, days, quantity, _ = kind.flows.bom.explosion.dependent
+    item, days, quantity, _ = kind.flows.network.dependent
     keys = zip(kind.problem.market.item_names[item], days.tolist(), strict=True)
     return dict(zip(keys, quantity.tolist(), strict=True))

@@ -30,7 +30,7 @@ class PluginKind(StrEnum):
 
 def demo(
     problem: Annotated[
-        str, typer.Argument(metavar="[PROBLEM]", help="replenishment, history, budget, bids or production.")
+        str, typer.Argument(metavar="[PROBLEM]", help="replenishment, history, network, budget, bids or production.")
     ] = "replenishment",
     solver: SolverName = "auto",
     time_limit: Annotated[float | None, typer.Option(metavar="SECONDS", help="For building and solving.")] = None,

@@ -29,7 +29,7 @@ def history_of(sales: Sales, tables: Tables) -> History:
 
 
 def _lead_days(tables: Tables) -> Floats:
-    """In calendar days: of each offer, and of each made item from ordering its slowest material."""
+    """In calendar days: of each offer and lane, and of each made item from ordering its slowest material."""
     items = tables["items"].groupby("item")[["receipt_days", "make_days"]].max()
     offers, bom = tables["offers"], tables["bom"]
     working = np.ceil(offers["lead_working_days"] * 7 / sum(tables.settings.weekmask))
@@ -42,7 +42,8 @@ def _lead_days(tables: Tables) -> Floats:
     parent, component = parent[is_made], component[is_made]
     for _ in range(_MOST_LEVELS):
         np.maximum.at(lead, parent, lead[component] + make_days[parent])
-    return np.nan_to_num(np.concatenate([bought, lead[np.unique(parent)]])).clip(0) if len(bought) else np.zeros(1)
+    every = np.concatenate([bought, lead[np.unique(parent)], tables["lanes"]["days"]])
+    return np.nan_to_num(every).clip(0) if len(bought) else np.zeros(1)
 
 
 def _ladder(exposed: Floats, periods: Periods) -> Ints:

@@ -9,6 +9,7 @@ from erpplan.core.arrays import Bools, Floats, Ints, ranges, sum_by, take
 from erpplan.demand.forecasting.site_forecast import SiteForecast
 from erpplan.problems.market.catalogue import SiteCatalogue, floats, numbers_of
 from erpplan.tables.plan_rows import FORECAST_COLUMNS, rows
+from erpplan.tables.successors import last_successors
 from erpplan.tables.yes_no import is_yes
 
 OWN_METHOD = "forecast table"
@@ -111,6 +112,9 @@ def _left_over(catalogue: SiteCatalogue, stated: Floats, window: Ints) -> Floats
     """By item and day: the share of its window's forecast that firm demand does not consume."""
     market, given, count = catalogue.market, catalogue.tables["demand"], int(window.max(initial=0)) + 1
     item, day = numbers_of(given["item"], market.item_names), market.calendar.day_of(given["due_date"])
+    if (catalogue.items["replaced_by"] != "").any():  # its history is its successor's, and so is the forecast
+        last = numbers_of(last_successors(catalogue.items), market.item_names)
+        item = np.where(stated.any(axis=1) | (last < 0), np.arange(len(last)), last)[item]
     quantity = floats(given["quantity"])
     counts = (day >= 0) & (day < window.shape[1]) & (quantity > 0)
     firm = sum_by(window[item[counts], day[counts]], quantity[counts], count)

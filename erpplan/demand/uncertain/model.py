@@ -7,9 +7,9 @@ import pandas as pd
 
 from erpplan.demand.forecasting.site_forecast import SiteForecast
 from erpplan.demand.uncertain.curves import cost_curves
-from erpplan.demand.uncertain.expected import expected_demand, forecast_rows
+from erpplan.demand.uncertain.expected import forecast_rows
+from erpplan.demand.uncertain.netting import Netted
 from erpplan.demand.uncertain.requirements import Requirements, at_day_start
-from erpplan.demand.uncertain.spread import Spread
 from erpplan.problems.market.catalogue import SiteCatalogue
 from erpplan.problems.market.risk import Risk
 from erpplan.problems.replenishment.model import Replenishment
@@ -18,11 +18,11 @@ from erpplan.problems.terms.uncertain_demand import UncertainDemand
 
 
 class UncertainSite:
-    """`projected` and `demand` are what `net_requirements` gives, with the forecast that is not lost."""
+    """`projected` and `demand` are those of `Needs`, with the forecast that is not lost."""
 
-    def __init__(self, catalogue: SiteCatalogue, forecast: SiteForecast | None) -> None:
-        self._catalogue, self._forecast, self.expected = catalogue, forecast, expected_demand(catalogue, forecast)
-        self._required = required = Requirements(catalogue, self.expected, Spread.of(catalogue, forecast))
+    def __init__(self, catalogue: SiteCatalogue, forecast: SiteForecast | None, netted: Netted) -> None:
+        self._catalogue, self._forecast, self.expected = catalogue, forecast, netted.expected
+        self._required = required = Requirements(catalogue, netted)
         self.flows, self.demand, self.projected = required.flows, required.demand, required.projected
 
     def forecast_rows(self) -> pd.DataFrame:
@@ -39,7 +39,7 @@ class UncertainSite:
         curves, buffer = cost_curves(required, problem, is_uncertain & (life >= days), by_day)
         buffer = np.minimum(np.maximum(buffer, 0), (required.rate * life / 2)[:, None]) * required.has_forecast[:, None]
         safety = problem.items.safety_stock[:, None]
-        self.buffer = np.maximum(np.maximum(buffer, safety), required.netted.made_buffer[:, None])
+        self.buffer = np.maximum(np.maximum(buffer, safety), required.netted.lot_buffer[:, None])
         """By item and day: the stock that should be left when a delivery comes."""
         # Firm demand that waits is served once the usual offer can deliver, and all of it by the horizon's end.
         firm = required.priced_firm

@@ -6,12 +6,10 @@ import numpy as np
 
 from erpplan.core.arrays import Floats
 from erpplan.demand.uncertain.cycles import usual_cycles
-from erpplan.demand.uncertain.expected import Expected
-from erpplan.demand.uncertain.netting import netted
+from erpplan.demand.uncertain.netting import Netted
 from erpplan.demand.uncertain.reviews import first_worthwhile_day, review_periods
 from erpplan.demand.uncertain.service_price import shortage_prices
 from erpplan.demand.uncertain.shapes import waiting_shape
-from erpplan.demand.uncertain.spread import Spread
 from erpplan.problems.market.catalogue import SiteCatalogue
 from erpplan.problems.market.model import TOLERANCE
 
@@ -19,16 +17,16 @@ from erpplan.problems.market.model import TOLERANCE
 class Requirements:
     """Arrays are by item, or by item and day."""
 
-    def __init__(self, catalogue: SiteCatalogue, expected: Expected, spread: Spread) -> None:
+    def __init__(self, catalogue: SiteCatalogue, net: Netted) -> None:
         days = catalogue.market.calendar.days
-        self.netted = net = netted(catalogue, expected, spread)
+        self.netted = net
         self.forecast_before = self._forecast_before()
         """All forecast demand before each day, some way past the horizon."""
         self.rate = rate = self.forecast_before[:, days] / days
         """A day's mean forecast."""
         self.has_forecast = self.forecast_before[:, days] > TOLERANCE
 
-        is_bought = ~net.flows.bom.is_made if net.flows.bom else np.ones(len(rate), bool)
+        is_bought = ~net.flows.network.has_lots if net.flows.network else np.ones(len(rate), bool)
         self.has_shortage_cost = catalogue.items["shortage_cost"].notna().to_numpy() & is_bought
         firm = np.cumsum(net.demand, axis=1) - net.dependent + np.maximum(-net.flows.opening, 0)[:, None]
         self.priced_firm = firm * self.has_shortage_cost[:, None]
@@ -48,7 +46,7 @@ class Requirements:
         self.reviews = review_periods(catalogue, cycles, first_day)
         self.lost = self._lost_sales() if self.loses_sales else np.zeros(net.demand.shape)
         self.own_forecast = own = net.own[:, :days] - self.lost
-        """Each day's that is still to be served, without what a bill of material passes down."""
+        """Each day's that is still to be served, without what the network passes down."""
         self.flows = replace(net.flows, forecast=own, lost=self.lost)
         self.demand, self.projected = net.demand + own, np.round(net.projected - np.cumsum(own, axis=1), 9)
 

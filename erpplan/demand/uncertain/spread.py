@@ -6,9 +6,10 @@ import numpy as np
 
 from erpplan.core.arrays import Floats, Ints
 from erpplan.core.compilation import inner_kernel, kernel
-from erpplan.demand.bom.structure import ABSENT, Structure
 from erpplan.demand.forecasting.model import LEVELS
 from erpplan.demand.forecasting.site_forecast import SiteForecast
+from erpplan.demand.network.edges import ABSENT
+from erpplan.demand.network.structure import Structure
 from erpplan.demand.uncertain.expected import rows_of
 from erpplan.problems.market.catalogue import SiteCatalogue
 
@@ -32,15 +33,16 @@ class Spread(NamedTuple):
     """A unit that would wait this long to be used is valued at half: by then the item may have stopped selling."""
 
     @classmethod
-    def of(cls, catalogue: SiteCatalogue, forecast: SiteForecast | None) -> "Spread":
-        """An item with no history has none."""
-        days = np.ones(1) if forecast is None else np.asarray(forecast.window_days, np.float64)
+    def of(cls, catalogue: SiteCatalogue, forecast: SiteForecast | None, like: SiteForecast | None) -> "Spread":
+        """An item with no history has none. `like` is any site's forecast, as they all have the same windows."""
+        days = np.ones(1) if like is None else np.asarray(like.window_days, np.float64)
         mean = np.zeros((len(catalogue.market.item_names), len(days)))
         deviation = np.zeros((*mean.shape, len(LEVELS)))
         trusted = TRUSTED_DAYS[1]
-        if forecast is not None:
-            seen = catalogue.market.calendar.as_of - forecast.past_starts[:1].astype("datetime64[D]")
+        if like is not None:
+            seen = catalogue.market.calendar.as_of - like.past_starts[:1].astype("datetime64[D]")
             trusted = float(np.clip(TRUSTED_HISTORIES * seen.astype(np.int64).sum(), *TRUSTED_DAYS))
+        if forecast is not None:
             row, item = rows_of(forecast, catalogue)
             share = np.clip(days - np.arange(forecast.daily.shape[1])[:, None], 0, 1)
             mean[item] = forecast.daily[row] @ share
@@ -48,9 +50,9 @@ class Spread(NamedTuple):
         return cls(days, mean, deviation, trusted)
 
     def through(self, structure: Structure) -> "Spread":
-        """With each made item's passed on to its components. Different items' errors are taken to be independent."""
-        parts, mean, square = structure.components, self.mean.copy(), self.deviation * np.abs(self.deviation)
-        is_used = (parts.item != ABSENT) & structure.is_made[parts.parent] & (parts.first_day <= 0)
+        """Of the network's items, each passed on along its edges. Errors are taken to be independent, and so pool."""
+        parts, mean, square = structure.edges, self.mean.copy(), self.deviation * np.abs(self.deviation)
+        is_used = (parts.item != ABSENT) & structure.is_netted[parts.parent] & (parts.first_day <= 0)
         for level in np.unique(structure.level[parts.parent[is_used]]):
             row = np.flatnonzero(is_used & (structure.level[parts.parent] == level))
             np.add.at(mean, parts.item[row], parts.quantity[row, None] * mean[parts.parent[row]])

@@ -12,7 +12,7 @@ from erpplan.problems.choice import PROBLEMS
 from erpplan.tables import SourceMapping
 
 MARKER = ".erpplan-demo"
-DEMOS = {**{name: name for name in PROBLEMS}, "history": "replenishment"}
+DEMOS = {**{name: name for name in PROBLEMS}, "history": "replenishment", "network": "replenishment"}
 """Each with the problem that it poses."""
 
 

@@ -28,6 +28,7 @@ from erpplan.solving.progress import Progress
 from erpplan.tables import SourceMapping
 from erpplan.tables.case import Case
 from erpplan.tables.sites import at_each
+from erpplan.tables.successors import with_history_passed_on
 
 SAFETY_FACTORS = (*(quarters / 4 for quarters in range(-2, 13)), 3.5, 4.0, 5.0, 6.5, 8.0)
 """At which the textbook's rule is played for the curve of stock against service."""
@@ -116,7 +117,9 @@ def _pasts(case: Case, request: Request, scope: Scope, timeline: Timeline) -> tu
     settings, pasts, said = case.tables.settings, [], defaultdict(list)
     if "gap" not in request.settings:
         settings = settings.model_copy(update={"gap": max(settings.gap, GAP)})
-    for site, whole in at_each(replace(case.tables, settings=settings), case.sites):
+    if case.tables.has_rows("lanes"):
+        said["Lanes are not replayed: each site buys for its own sales, on the offers that hold there."] += case.sites
+    for site, whole in at_each(with_history_passed_on(replace(case.tables, settings=settings)), case.sites):
         tables, notes = selected(whole, timeline.starts[0], scope.most_items)
         if tables.has_rows("items"):
             pasts.append(Past(site, tables, timeline))

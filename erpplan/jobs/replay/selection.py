@@ -27,6 +27,11 @@ def selected(tables: Tables, start: np.datetime64, most_items: int | None) -> tu
     if tables["offers"][["valid_from", "valid_to"]].notna().any(axis=None):
         notes.append("Each item's offers are those valid on as_of, or nearest to it, and hold throughout.")
     items, offers, history = tables["items"], _offers_of_today(tables), tables["history"]
+    offers = offers[~offers["item"].isin(items["item"][(items["supply"] == "make") | (items["replaced_by"] != "")])]
+    if (items["supply"] == "subcontract").any():
+        notes.append("A subcontracted item is replayed as bought, without its components.")
+    if (items["replaced_by"] != "").any():
+        notes.append("A replaced item's sales count as its successor's. Its own stock is not replayed.")
     if tables.has_rows("bom"):
         history = _exploded(tables, offers["item"])
         notes.append("A made item's components are used on the day of its sale. Its own stock is not replayed.")
@@ -50,6 +55,7 @@ def selected(tables: Tables, start: np.datetime64, most_items: int | None) -> tu
         names = _sample(names, history[history["date"] < start], most_items)
     frames = {name: rows for name, rows in tables.given.items() if name in ("suppliers", "rates", "holidays")}
     given = {**tables.given, "offers": offers, "history": history}
+    given["items"] = given["items"].assign(supply="", replaced_by="")
     frames |= {name: given[name][given[name]["item"].isin(names)] for name in _WITH_ITEMS if name in given}
     return replace(tables, given=frames, warnings=()), notes
 

@@ -18,6 +18,7 @@ class OfferDates:
         self.supplier, self.calendars = supplier, calendars
         self.valid_from, self.valid_to = calendar.window_of(rows)
         self.receipt_days = rows["receipt_days"].clip(upper=NEVER).to_numpy(np.int64)
+        self._keeps_day = np.broadcast_to(rows.get("is_subcontracted", False), len(rows))
         working_days = rows["lead_working_days"].astype("float64").clip(upper=NEVER)
         self._counts_working = working_days.notna().to_numpy() & (working_days > 0).to_numpy()
         self._lead = working_days.fillna(rows["lead_days"].astype("float64")).to_numpy().astype(np.int64)
@@ -58,7 +59,7 @@ class OfferDates:
         """By line: a number for its purchase order, and that order's day. `delivery` numbers the lines from 0.
 
         An order takes the earliest day of the delivery's lines, and every line whose offer is valid by then. That
-        makes the fewest orders.
+        makes the fewest orders. A subcontracted line keeps its own day, as its components are not there sooner.
         """
         latest, count = self.order_day(offer, arrival), int(delivery.max(initial=0)) + 1
         number, placed, left = delivery.copy(), latest.copy(), np.arange(len(offer))
@@ -66,7 +67,8 @@ class OfferDates:
             earliest = np.full(count, np.iinfo(np.int64).max)
             np.minimum.at(earliest, delivery[left], latest[left])
             placed[left] = earliest[delivery[left]]
-            left = left[(self.valid_from[offer[left]] > placed[left]) & (latest[left] > placed[left])]
+            cannot = (self.valid_from[offer[left]] > placed[left]) | self._keeps_day[offer[left]]
+            left = left[cannot & (latest[left] > placed[left])]
             number[left] += count
         return number, placed
 

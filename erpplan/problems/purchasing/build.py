@@ -43,6 +43,8 @@ def build_catalogue(problem: str, tables: Tables, committed: pd.DataFrame) -> Si
     rows = rows.assign(rebate_weight=rows["rebate_weight"].fillna(rows["unit_price"]))
     names = texts(items["item"])
     rows = rows.assign(receipt_days=receipt_days(problem, items)[numbers_of(rows["item"], names)])
+    if problem == "replenishment":
+        rows = rows.assign(is_subcontracted=rows["item"].isin(items["item"][items["supply"] == "subcontract"]))
     dates = offer_dates(tables, calendar, suppliers, rows)
     without_costs = Suppliers(texts(suppliers["supplier"]), np.zeros(len(suppliers)))
     market = plain_market(calendar, names, without_costs, _offers(rows, names, suppliers, dates))

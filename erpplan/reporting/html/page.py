@@ -29,6 +29,7 @@ _SCRIPTS = (
     "stock",
     "use",
     "making",
+    "shipping",
     "gantt",
     "main",
 )
@@ -85,6 +86,7 @@ def render_report(result: ExplainedResult, earlier: EarlierPlan | None = None) -
         earlier=earlier,
         changes={} if changes is None else count_changes(changes),
         has={name for name, value in data.items() if value and (name != "limits" or value["length"])},
+        shipping=data.get("shipping"),
         most_changes=MOST_CHANGES,
         most_rows=MOST_WITHOUT_SCRIPTS,
     )

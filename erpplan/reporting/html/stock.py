@@ -6,7 +6,7 @@ from typing import Any, cast
 import numpy as np
 import pandas as pd
 
-from erpplan.demand.bom.explosion import NOTHING
+from erpplan.demand.network.dated import NOTHING
 from erpplan.demand.site import ReplenishmentSite
 from erpplan.problems.market.inventory import Inventory
 from erpplan.problems.market.model import TOLERANCE, Market, Purchases
@@ -16,7 +16,7 @@ from erpplan.problems.terms.storage import stated_capacity
 from erpplan.reporting.html.encoding import column, table
 from erpplan.reporting.html.forecasts import forecast_data
 
-MOST_MAKE_ORDERS = 5000
+MOST_MAKE_ORDERS, MOST_TRANSFERS = 5000, 20_000
 
 
 def replenishment_data(plans: Sequence[SitePlan]) -> dict[str, Any]:
@@ -28,6 +28,7 @@ def replenishment_data(plans: Sequence[SitePlan]) -> dict[str, Any]:
         "stock": {"days": plans[0].site.problem.days, **flows},
         "forecasts": forecast_data(plans),
         "making": _making(plans),
+        "shipping": _shipping(plans),
         "storage": [_storage(plan) for plan in plans if "storage" in plan.site.problem.terms],
         "limits": table(limits),
     }
@@ -44,7 +45,7 @@ def _flows(plan: SitePlan) -> tuple[pd.DataFrame, ...]:
     """The items, then each kind of flow sorted by item, so that each item's counts tell its own."""
     site = cast(ReplenishmentSite, plan.site)
     problem, names = site.problem, site.problem.market.item_names
-    lots = site.flows.bom.explosion.lots if site.flows.bom else NOTHING
+    lots = site.flows.network.lots if site.flows.network else NOTHING
     made = pd.DataFrame({"number": lots.item, "day": lots.day, "quantity": lots.quantity})
     every = {"demand": site.flows.demand, "supply": site.flows.supply, "made": made, "expired": _expired(plan)}
     flows = {name: rows[rows["day"] < problem.days] for name, rows in (every | {"forecast": _forecast(site)}).items()}
@@ -91,9 +92,25 @@ def _making(plans: Sequence[SitePlan]) -> dict[str, Any] | None:
 
 
 def _make_orders(site: ReplenishmentSite) -> pd.DataFrame:
-    if (bom := site.flows.bom) is None:
+    if (network := site.flows.network) is None:
         return site.make_orders.assign(unit="", is_late=False)
-    return site.make_orders.assign(unit=site.catalogue.items["unit"].to_numpy()[bom.orders.item], is_late=bom.is_late)
+    return site.make_orders.assign(
+        unit=site.catalogue.items["unit"].to_numpy()[network.orders.item], is_late=network.is_late(network.orders)
+    )
+
+
+def _shipping(plans: Sequence[SitePlan]) -> dict[str, Any] | None:
+    """The first `today` of the transfers cannot wait for the next working day."""
+    sites = [cast(ReplenishmentSite, plan.site) for plan in plans]
+    parts = [(site, rows) for site in sites if (rows := site.transfers) is not None and len(rows)]
+    if not parts:
+        return None
+    every = pd.concat(
+        rows.assign(unit=rows["item"].map(site.catalogue.items.set_index("item")["unit"])) for site, rows in parts
+    ).sort_values(["ship_date", "from_site", "to_site"], kind="stable")
+    calendar = sites[0].problem.market.calendar
+    today = int((every["ship_date"] < calendar.as_of + calendar.next_working[1]).sum())
+    return {"orders": table(every.head(MOST_TRANSFERS).drop(columns="cost")), "count": len(every), "today": today}
 
 
 def _storage(plan: SitePlan) -> dict[str, Any]:

@@ -18,7 +18,7 @@ class Coverage(NamedTuple):
     reference: Texts
     """By need."""
     node: Ints
-    """By need, where there is a bill of material: its node in the explosion."""
+    """By need, where there is a network: its node in the explosion."""
     cover: Cover
     """By line, as are the rest. The demand covered, `safety` and `spare` add up to what does not expire."""
     safety: Floats
@@ -62,12 +62,12 @@ def find_coverage(site: ReplenishmentSite, lines: Purchases) -> Coverage:
 
 def _needs(site: ReplenishmentSite) -> tuple[NeedQueue, Texts, Ints]:
     """Negative stock waits ahead of all demand. Overdue demand is due on day 0."""
-    demand, opening, bom = site.flows.demand, site.flows.opening, site.flows.bom
-    demand = demand[~bom.is_made[demand["number"]]] if bom else demand
+    demand, opening, network = site.flows.demand, site.flows.opening, site.flows.network
+    demand = demand[~network.has_lots[demand["number"]]] if network else demand
     demand, owed = demand[demand["day"] < site.problem.days], np.flatnonzero(opening < 0)
     place = np.searchsorted(demand["number"], owed)
     item = np.insert(demand["number"].to_numpy(np.int64), place, owed)
     day = np.insert(demand["day"].to_numpy(np.int64), place, 0)
     quantity = np.insert(demand["quantity"].to_numpy(np.float64), place, -opening[owed])
-    node = np.insert(demand["node"].to_numpy(np.int64), place, bom.backlog.node[owed]) if bom else item[:0]
+    node = np.insert(demand["node"].to_numpy(np.int64), place, network.backlog_node(owed)) if network else item[:0]
     return NeedQueue(item, day, quantity), np.insert(demand["reference"].to_numpy(object), place, BACKLOG), node

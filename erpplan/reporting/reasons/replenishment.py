@@ -6,8 +6,8 @@ import pandas as pd
 from erpplan.core.arrays import Bools
 from erpplan.core.reasons import Reasons
 from erpplan.core.wording import Shown, dates, quantities
-from erpplan.demand.bom.make_orders import end_namer, say_ends
 from erpplan.demand.exceptions import last_offers
+from erpplan.demand.network.orders import end_namer, say_ends
 from erpplan.demand.site import ReplenishmentSite
 from erpplan.problems.market.model import TOLERANCE
 from erpplan.reporting.reasons.buying import dated_lines, say_effects, say_quantity, say_supplier, say_timing
@@ -50,16 +50,16 @@ def explain(site: ReplenishmentSite, rows: pd.DataFrame, schedule: pd.DataFrame)
 
 
 def _say_traced(reasons: Reasons, coverage: Coverage, site: ReplenishmentSite, chosen: Bools) -> Bools:
-    """Returns the chosen lines that go into something that is made."""
-    bom, count = site.flows.bom, reasons.count
-    if bom is None:
+    """Returns the chosen lines that go into something that is made, or go to another site."""
+    network, count = site.flows.network, reasons.count
+    if network is None:
         return np.zeros(count, bool)
     line, need, quantity = coverage.parts(np.flatnonzero(chosen))
     node = coverage.node[need]
-    is_traced = np.bincount(line[node >= bom.pegging.given_count], minlength=count) > 0
+    is_traced = np.bincount(line[node >= network.pegging.given_count], minlength=count) > 0
     reasons.say(is_traced, "Covers")
-    pegs = bom.pegging.of_parts(count, line, node, quantity)
-    say_ends(reasons, is_traced, pegs, end_namer(bom, site.problem.market.item_names))
+    pegs = network.pegging.of_parts(count, line, node, quantity)
+    say_ends(reasons, is_traced, pegs, end_namer(network))
     return is_traced
 
 

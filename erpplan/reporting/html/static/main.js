@@ -38,6 +38,7 @@ async function start() {
   if (plan.frontier) showFrontier(find("#frontier"));
   if (plan.operations) new Gantt(find("#schedule"));
   if (orders.length) showAllOrders(find("#orders"), orders);
+  if (plan.shipping) showShipping(find("#ship-today"), find("#transfers"));
   if (plan.making) showMaking(find("#making"));
   if (plan.stock) showStock(find("#stock"));
   if (plan.limits?.length) showLimits(find("#limits"));

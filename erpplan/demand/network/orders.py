@@ -8,39 +8,48 @@ import pandas as pd
 from erpplan.core.arrays import Bools, Floats, Ints, Texts
 from erpplan.core.reasons import Reasons
 from erpplan.core.wording import Shown, quantities, quantity_text
-from erpplan.demand.bom.exploded import ExplodedBom
-from erpplan.demand.bom.pegging import BACKLOG, MOST_KEPT, NO_END, SAFETY, EndShares
+from erpplan.demand.network.dated import Dated
+from erpplan.demand.network.pegging import BACKLOG, FORECAST, LOT_SIZE, MOST_KEPT, NO_END, SAFETY, EndShares
+from erpplan.demand.network.site_network import SiteNetwork
+from erpplan.demand.network.structure import BUY
 from erpplan.problems.market.model import TOLERANCE, Market
 from erpplan.tables.plan_rows import MAKE_ORDER_COLUMNS, rows
 
+_STOCKS = {BACKLOG: "negative stock", FORECAST: "forecast", SAFETY: "safety stock", LOT_SIZE: "lot size"}
 
-def make_orders(bom: ExplodedBom, market: Market) -> pd.DataFrame:
+
+def make_orders(network: SiteNetwork, market: Market) -> pd.DataFrame:
     """The rows of make_orders.csv, each with what it covers."""
-    lots, date_of = bom.orders, market.calendar.date_of
-    reasons, every = Reasons(len(lots.item)), np.ones(len(lots.item), bool)
-    reasons.say(every, "Covers")
-    say_ends(reasons, every, bom.pegging.of_nodes(lots.node, lots.quantity), end_namer(bom, market.item_names))
-    reasons.say(every, ".")
+    lots, date_of = network.orders, market.calendar.date_of
     return rows(
         MAKE_ORDER_COLUMNS,
         item=market.item_names[lots.item],
         quantity=lots.quantity,
-        start_date=date_of(np.maximum(bom.start_day(lots), 0)),
+        start_date=date_of(np.maximum(network.start_day(lots), 0)),
         due_date=date_of(lots.day),
-        reason=reasons.texts(),
+        reason=covers(network, lots),
     )
 
 
-def end_namer(bom: ExplodedBom, item_names: Texts) -> Callable[[int], str]:
-    ends, is_made = bom.pegging.ends, bom.is_made
+def covers(network: SiteNetwork, lots: Dated) -> Texts:
+    """By lot: its reason."""
+    reasons, every = Reasons(len(lots.item)), np.ones(len(lots.item), bool)
+    reasons.say(every, "Covers")
+    say_ends(reasons, every, network.pegging.of_nodes(lots.node, lots.quantity), end_namer(network))
+    reasons.say(every, ".")
+    return reasons.texts()
+
+
+def end_namer(network: SiteNetwork) -> Callable[[int], str]:
+    ends, items = network.pegging.ends, network.whole.structure.items
 
     def name(end: int) -> str:
         item, cause, reference = ends.item[end], ends.cause[end], ends.reference[end]
-        if not is_made[item]:  # so it is the line's own item
+        if cause <= BACKLOG and items.way[item] == BUY:  # so it is the line's own item
             return "negative stock" if cause == BACKLOG else reference or "other demand"
-        if cause in (BACKLOG, SAFETY):
-            return f"the {'negative' if cause == BACKLOG else 'safety'} stock of {item_names[item]}"
-        return f"{reference} ({item_names[item]})" if reference else item_names[item]
+        if cause in _STOCKS:
+            return f"the {_STOCKS[cause]} of {network.name_of(item)}"
+        return f"{reference} ({network.name_of(item)})" if reference else network.name_of(item)
 
     return name
 
@@ -56,9 +65,9 @@ def say_ends(reasons: Reasons, where: Bools, pegs: EndShares, name: Callable[[in
     reasons.say(where & (rest > TOLERANCE + 1e-12 * pegs.total), " and {} for others", quantities(_shortened(rest)))
 
 
-def every_end(bom: ExplodedBom, item_names: Texts, node: Ints, quantity: Floats) -> list[str]:
+def every_end(network: SiteNetwork, node: Ints, quantity: Floats) -> list[str]:
     """`4 for SO-1 (BIKE)`, for all that these quantities of some nodes are for."""
-    amounts, name = bom.pegging.in_full(node, quantity), end_namer(bom, item_names)
+    amounts, name = network.pegging.in_full(node, quantity), end_namer(network)
     ends = np.flatnonzero(amounts)
     shares = zip(_shortened(amounts[ends]).tolist(), ends.tolist(), strict=True)
     return [f"{quantity_text(share)} for {name(end)}" for share, end in shares]

@@ -11,20 +11,21 @@ import numpy as np
 import pandas as pd
 
 from erpplan.core.arrays import Bools, Floats, Ints, Texts, sum_by
-from erpplan.demand.bom.explosion import Dated, Explosion
+from erpplan.demand.network.dated import Dated
+from erpplan.demand.network.explosion import Explosion
 
 MOST_KEPT = 3
 """As many ends as a reason names."""
 NO_END = np.iinfo(np.int64).max
-DEMAND, BACKLOG, SAFETY = range(3)
+DEMAND, BACKLOG, FORECAST, SAFETY, LOT_SIZE = range(5)
+"""Why something is needed. Nobody waits for the last three. A made item's forecast counts as its demand."""
 
 
 class Ends(NamedTuple):
-    """What is needed for its own sake, by rank: customers' orders, soonest first, lead, and safety stocks come last."""
+    """What is needed for its own sake, by rank: customers' orders, soonest first, lead, and stocks come last."""
 
     item: Ints
     cause: Ints
-    """DEMAND, BACKLOG or SAFETY."""
     reference: Texts
 
 
@@ -81,15 +82,15 @@ class DemandPegging:
                 np.add.at(amount, purpose[reached], share[part[reached]] * own_quantity[reached])
         return sum_by(self._given_end, amount[: self.given_count], len(self.ends.item))
 
-    def is_for_safety_alone(self, node: Ints) -> Bools:
-        return self.ends.cause[self._end[node, 0]] == SAFETY
+    def is_waited_for(self, node: Ints) -> Bools:
+        return self.ends.cause[self._end[node, 0]] <= BACKLOG
 
 
 def _ranked(given: Dated, cause: Ints, reference: Texts) -> tuple[Ends, Ints]:
     """The ends, and that of each given need. An item's rows of one reference are one end, as are those with none."""
     name, _ = pd.factorize(reference, sort=True)
     order = np.lexsort((given.item, name, given.day, reference == "", cause))
-    key = (name * (given.item.max(initial=0) + 1) + given.item) * (SAFETY + 1) + cause
+    key = (name * (given.item.max(initial=0) + 1) + given.item) * (LOT_SIZE + 1) + cause
     end = np.empty(len(order), np.int64)
     end[order] = pd.factorize(key[order])[0]
     first = np.unique(end, return_index=True)[1]

@@ -1,0 +1,1 @@
+"""The supply network: how a need at one item and site becomes an earlier need at another."""
