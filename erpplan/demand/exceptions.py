@@ -89,7 +89,8 @@ class _Finder:
             yield "shortage", item, first, depth, text
         for term in self.terms:
             yield from term.exceptions(self.problem, self)
-        for item in np.flatnonzero((self.shortest_lead == NEVER) & (requirement[:, -1] > 0)).tolist():
+        is_bought = ~self.flows.network.has_lots if self.flows.network else True
+        for item in np.flatnonzero((self.shortest_lead == NEVER) & (requirement[:, -1] > 0) & is_bought).tolist():
             text = f"{amount_text(requirement[item, -1])} must be bought, but no offer is valid. Add or renew an offer."
             yield "no_offer", item, int(np.argmax(requirement[item] > 0)), requirement[item, -1], text
 

@@ -160,20 +160,25 @@ class Netting:
         )
 
     def _supply_for(self, items: Ints, dependent: Dated) -> Dated:
-        """With the orders pulled in. Only work orders are pulled in for a forecast."""
+        """With the orders pulled in, less the stock that expires. Only work orders are pulled in for a forecast."""
+        expired = []
         for site, expediter in enumerate(self._expediters):
             own = self._own(site, today(items, np.zeros(len(items))))
-            if not len(own.item) or self._sites[site].supply.empty:
+            if not len(own.item):
                 continue
             demand, way = dated(self._rows[site]), self._way[self._at(site)]
             demand = joined([take(demand, np.isin(demand.item, own.item)), self._own(site, dependent), own])
+            lost = _expiring_unused(self._sites[site].catalogue, demand, own.item[way[own.item] != MAKE])
+            expired.append(lost._replace(quantity=-lost.quantity).shifted(self._first[site]))
+            if self._sites[site].supply.empty:
+                continue
             if self._forecasts:
                 expediter.follow(self._forecasts.firm._expediters[site], own.item[way[own.item] != MAKE])
                 expediter.made(take(demand, way[demand.item] == MAKE))
             else:
                 expediter.bought(take(demand, way[demand.item] == SUBCONTRACT))
                 expediter.made(take(demand, way[demand.item] != SUBCONTRACT))
-        return self._supply_of(items)
+        return joined([self._supply_of(items), *expired])
 
     def _supply_of(self, items: Ints) -> Dated:
         """Their stock, and their orders as they are planned now."""
@@ -226,7 +231,10 @@ def _with_moves(supply: pd.DataFrame, network: SiteNetwork) -> pd.DataFrame:
 
 def _expiring_unused(catalogue: SiteCatalogue, needs: Dated, items: Ints) -> Dated:
     """Of these items' stock: what is left when it expires. An order may have to come sooner to replace that."""
-    market, stock = catalogue.market, catalogue.tables["stock"].sort_values("quantity")
+    market, stock = catalogue.market, catalogue.tables["stock"]
+    if stock["expires"].isna().all() and catalogue.items["shelf_life_days"].isna().all():
+        return NOTHING
+    stock = stock.sort_values("quantity")
     number = numbers_of(stock["item"], market.item_names)
     life = floats(catalogue.items["shelf_life_days"].fillna(NEVER).clip(upper=NEVER)).astype(np.int64)[number]
     gone = np.where(stock["expires"].isna(), life, market.calendar.day_of(stock["expires"])) + 1

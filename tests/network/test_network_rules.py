@@ -169,6 +169,18 @@ def test_a_subcontracted_line_is_never_ordered_before_its_components(solver):
         assert there >= 2 * lines["stock_quantity"][lines["order_date"] <= date].sum()
 
 
+@pytest.mark.parametrize("solver", ["mrp", "auto"])
+def test_a_subcontracted_line_waits_for_its_components_within_its_week(solver):
+    weekly = {"settings": "name,value\nas_of,2027-01-04", "demand": f"{DEMAND}B,{day(11)},50,,"}
+    result = planned(solver, **PAINTED | weekly)
+    assert bought(result) == [("", "A", 100, 3), ("", "B", 50, 11)] and result.exceptions.empty
+
+
+def test_a_branchs_stock_that_expires_is_replaced():
+    result = planned(stock=f"item,quantity,site,expires\nA,100,shop,{day(5)}\nA,50,hub,")
+    assert moved(result) == [("A", 50, "hub", "shop", 8, 10)] and said(result).keys() == {"expiring"}
+
+
 def test_subcontracting_names_what_is_missing():
     late = planned(**PAINTED | {"demand": f"{DEMAND}B,{day(6)},50,,SO-1"})
     assert f"It delays the subcontracted order for 50 B until {day(8)}" in said(late)["shortage"]

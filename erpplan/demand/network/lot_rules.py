@@ -25,7 +25,8 @@ class LotRules:
         )
         self._has_rule = (way == SUBCONTRACT) | ((way == MAKE) & (self._least + self._multiple > 0))
         self._subcontractors = {
-            site: Subcontractor(catalogues[site]) for site in np.unique(structure.items.site[way == SUBCONTRACT])
+            site: Subcontractor(catalogues[site], structure.items.lead[structure.at(site)])
+            for site in np.unique(structure.items.site[way == SUBCONTRACT])
         }
 
     def in_lots(self, needs: Dated) -> tuple[Dated, dict[int, int]]:

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from erpplan.core.arrays import Floats, Ints
-from erpplan.problems.market.catalogue import SiteCatalogue
+from erpplan.core.arrays import Floats, Ints, sum_by
+from erpplan.problems.market.catalogue import SiteCatalogue, floats, numbers_of
 from erpplan.problems.market.model import TOLERANCE
 from erpplan.problems.purchasing.build import holding_cost
 from erpplan.problems.terms.order_values import minimums
@@ -21,9 +21,16 @@ class _Line(NamedTuple):
 class Subcontractor:
     """A lot takes in later needs while holding them costs less than another order: part-period balancing."""
 
-    def __init__(self, catalogue: SiteCatalogue) -> None:
+    def __init__(self, catalogue: SiteCatalogue, lead: Ints) -> None:
+        """`lead` is by item: how soon more of it can be had."""
         self._market, self._dates, offers = catalogue.market, catalogue.dates, catalogue.market.offers
-        self._holding = holding_cost(catalogue, catalogue.tables.settings.holding_rate)
+        holding, bill = holding_cost(catalogue, catalogue.tables.settings.holding_rate), catalogue.tables["bom"]
+        parent, part = (numbers_of(bill[name], self._market.item_names) for name in ("parent", "component"))
+        parent, part, each = (cells[(parent >= 0) & (part >= 0)] for cells in (parent, part, floats(bill["quantity"])))
+        # The subcontractor's price is for the work alone, but the components are held inside the item.
+        self._holding = np.maximum(holding, sum_by(parent, each * holding[part], len(holding)))
+        self._components_day = np.zeros(len(holding), np.int64)
+        np.maximum.at(self._components_day, parent, lead[part])
         self._fixed = offers.line_cost + self._market.suppliers.order_cost[offers.supplier]
         for_value = minimums(self._market)[offers.supplier] / np.where(offers.price > 0, offers.price, np.inf)
         self._least = np.maximum(offers.minimum, np.minimum(for_value, offers.maximum))
@@ -49,10 +56,16 @@ class Subcontractor:
         return usable, quantity, np.maximum(self._dates.order_day(offer, market.arrival(offer, usable)), 0)
 
     def _cheapest(self, own: Ints, due: int, need: float) -> _Line:
-        """Of those that come in time, or else soonest. Like a solver's line, it comes on its period's first day."""
+        """Of those that come in time, or else soonest.
+
+        Like a solver's line it comes on its period's first day, unless components could not be had by then.
+        """
         market, offers, patterns = self._market, self._market.offers, self._market.day_patterns
         latest = np.minimum(due, offers.last_day[own])
-        on_period = patterns.period_day[patterns.pattern[own], market.last_delivery(own, latest)]
+        last = market.last_delivery(own, latest)
+        on_period = patterns.period_day[patterns.pattern[own], last]
+        is_early = self._dates.order_day(own, market.arrival(own, on_period)) < self._components_day[offers.item[own]]
+        on_period = np.where(is_early, last, on_period)
         day = np.where(latest >= market.calendar.days, latest, np.maximum(market.first_delivery[own], on_period))
         quantity = np.ceil(np.maximum(need, self._least[own]) / offers.step[own] - 1e-9) * offers.step[own]
         cost = (

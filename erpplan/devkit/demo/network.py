@@ -36,7 +36,7 @@ RUG,TRADE,85,1,4""",
     "stock": """item,quantity,site
 CABINET,14,hub
 CABINET,2,north
-DOOR,20,plant
+DOOR,40,plant
 PANEL,40,plant
 HINGE,900,plant
 LAMP-1,4,south

@@ -20,7 +20,7 @@ def set_up(problem: str, solver: str, time_limit: float | None, folder: Path) ->
     """Write the company as CSV files. Returns them, and the job on the database that they are to be copied into."""
     if time_limit is None:
         # That run ends sooner, on proving its gap; the others may prove none, and would take all their time.
-        time_limit = 10 if (problem, solver) == ("replenishment", "auto") else 2
+        time_limit = 10 if problem in ("replenishment", "network") and solver == "auto" else 2
     if problem not in DEMOS:
         raise InputError(f"there is no demo {problem!r}; choose one of {', '.join(DEMOS)}")
     request = Request(DEMOS[problem], solver, time_limit=time_limit, frontier=problem == "budget")
