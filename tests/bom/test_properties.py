@@ -125,6 +125,6 @@ def assert_a_solvers_tables_pose_the_same_problem(site):
     for ours, theirs in zip(site.problem.items, flat.problem.items, strict=True):
         np.testing.assert_allclose(ours, theirs, rtol=1e-12, atol=1e-8)
     raised = site.exceptions(site.problem.plain_rule())
-    made = raised[raised["item"].isin(site.problem.market.item_names[site.flows.network.is_made])]
+    made = raised[raised["item"].isin(site.problem.market.item_names[site.flows.network.has_lots])]
     of_orders = {"overdue_order", "expedite", "postpone_order", "cancel_order"}
     assert set(made["kind"]) <= {"late_start", "no_bom", "negative_stock", *of_orders}
