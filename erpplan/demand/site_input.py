@@ -75,6 +75,7 @@ def _demand_and_supply(catalogue: SiteCatalogue, shipping: pd.DataFrame) -> tupl
     market, tables, committed = catalogue.market, catalogue.tables, catalogue.committed
     ordered = _with_committed(tables["open_orders"], committed, "delivery_date", market).assign(is_return=False)
     taken = pd.concat([shipping, _components_of(committed, catalogue)]) if len(committed) else shipping
+    taken = taken[~taken["has_started"]]
     wanted = _with_committed(tables["demand"].assign(supplier=""), taken, "order_date", market).assign(is_return=True)
     receipt_days = floats(catalogue.items["receipt_days"]).astype(np.int64)
     ordered["day"] += receipt_days[ordered["number"]] * (ordered["quantity"] > 0)
@@ -88,7 +89,7 @@ def _demand_and_supply(catalogue: SiteCatalogue, shipping: pd.DataFrame) -> tupl
 
 
 def _components_of(committed: pd.DataFrame, catalogue: SiteCatalogue) -> pd.DataFrame:
-    """What the make orders and subcontracted lines will use. Until the ERP shows one, it has issued nothing for it."""
+    """What the make orders and subcontracted lines will use."""
     items, kind = catalogue.items, committed["kind"]
     is_subcontracted = (kind == PURCHASE) & committed["item"].isin(items["item"][items["supply"] == "subcontract"])
     orders = committed[is_subcontracted | (kind == MAKE)]

@@ -122,7 +122,8 @@ def read_earlier_orders(
     to_do = follow_up(state, committed, gone, book.erp.sent_kinds if book.erp else (), can_ask=storage.keeps_records)
     is_internal_hold = state.holds["order_id"].map(is_internal).astype(bool)
     if not (kept := proposed[proposed["item"].isin(skipped)]).empty:
-        committed = pd.concat([committed, kept.assign(is_supply=False, is_charged=True)], ignore_index=True)
+        kept = kept.assign(is_supply=False, has_started=False, is_charged=True)
+        committed = pd.concat([committed, kept], ignore_index=True)
     failed, misplaced = misplaced_orders(state)
     return state, EarlierOrders(
         committed=committed,

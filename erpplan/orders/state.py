@@ -109,7 +109,9 @@ class BookState:
         orders = self.orders.loc[lines["order_id"]].set_axis(lines.index)
         # Another problem's offer may have the id of one of this problem's bids.
         lines.loc[orders["problem"] != self.case.problem, ["offer", "operation"]] = ""
-        return lines.assign(is_supply=orders["is_supply"], is_charged=orders["is_charged"])[list(COMMITTED_COLUMNS)]
+        is_past = orders["order_date"] < pd.Timestamp(self.case.tables.settings.as_of)
+        flags = {name: orders[name] for name in ("is_supply", "is_charged")}
+        return lines.assign(**flags, has_started=is_past & (orders["status"] == RELEASED))[list(COMMITTED_COLUMNS)]
 
     def proposed_lines(self, storage: OrderStorage) -> pd.DataFrame:
         """Of the case's problem, at every site."""

@@ -102,15 +102,7 @@ def overtaken_sites(
     orders = pd.concat([before.orders, current.orders])
     sites = pd.concat([orders["site"], orders["from_site"][orders["kind"] == TRANSFER]])
     held = pd.concat([before.holds, current.holds]).drop_duplicates("hold_id", keep=False)
-    return _with_joined({*sites[sites.index.isin(list(moved - harmless))], *held["site"]}, current.case.tables["lanes"])
-
-
-def _with_joined(sites: set[str], lanes: pd.DataFrame) -> set[str]:
-    """Sites that lanes join are netted together, so none of their plans holds without the others."""
-    ends = lanes[["from_site", "to_site"]].drop_duplicates()
-    while more := set(ends[ends.isin(list(sites)).any(axis=1)].to_numpy().ravel()) - sites:
-        sites = sites | more
-    return sites
+    return {*sites[sites.index.isin(list(moved - harmless))], *held["site"]}
 
 
 def _approved_as_planned(storage: OrderStorage, lines: pd.DataFrame, state: BookState) -> frozenset[str]:

@@ -45,6 +45,7 @@ BOOK_LINE_COLUMNS: Mapping[str, str] = {**LINE_COLUMNS, **KIND_COLUMNS}
 COMMITTED_COLUMNS: Mapping[str, str] = {
     **BOOK_LINE_COLUMNS,
     "is_supply": "bool",  # not yet seen in open_orders, and its delivery date has not passed
+    "has_started": "bool",  # released and past its order date, so what it ships or uses has left the stock
     "is_charged": "bool",  # against limits and funds: all purchases but the released under `limits_are_net`
 }
 ORDER_COLUMNS: Mapping[str, str] = {

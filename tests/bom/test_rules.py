@@ -110,7 +110,7 @@ def test_quantities_are_exact_decimals_however_much_came_before(tmp_path):
     )
     result.save(tmp_path)
     written = pd.read_csv(tmp_path / "make_orders.csv", dtype=str)
-    assert list(written) == ["item", "quantity", "start_date", "due_date", "site", "reason"]
+    assert list(written) == ["item", "quantity", "start_date", "due_date", "site", "reason", "order_id"]
     assert written["quantity"].tolist() == ["0.561", "0.033", "5.1", "0.3"]
 
 

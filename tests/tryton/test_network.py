@@ -2,6 +2,7 @@
 
 import re
 from datetime import timedelta
+from decimal import Decimal
 
 import pytest
 
@@ -21,7 +22,7 @@ def line(erp, code, quantity, unit="Unit"):
 
 
 def add_pump(erp, *more_inputs):
-    facts = {"type": "goods", "producible": True, "products": [["create", [{}]]]}
+    facts = {"type": "goods", "producible": True, "list_price": Decimal(300), "products": [["create", [{}]]]}
     erp.create("product.template", name="Pump", code="PUMP", default_uom=erp.id("product.uom", name="Unit"), **facts)
     inputs = [line(erp, "MOTOR", 1), line(erp, "SEAL", 6), line(erp, "WIRE", 0.5, "Kilogram"), *more_inputs]
     sides = {"inputs": [["create", inputs]], "outputs": [["create", [line(erp, "PUMP", 2)]]]}
@@ -120,6 +121,7 @@ def test_a_transfer_becomes_one_shipment_and_is_planned_again_if_that_is_deleted
     assert (internal(nights), nights.proposed_quantities()) == ([("transfer", "released", 7)], bought)
     erp.press(SHIPMENT, shipment, "wait")
     assert flows(erp, order) == moving
+    erp.press(SHIPMENT, shipment, "cancel")
     erp.call(f"{SHIPMENT}.delete", [shipment])
     assert nights.run() == 0
     assert internal(nights) == [("transfer", "cancelled", 7), ("transfer", "proposed", 7)]

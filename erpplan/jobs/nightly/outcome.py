@@ -77,7 +77,7 @@ class JobOutcome:
             "fallback": self.fallback or None,
             "warnings": [redact(text) for text in run.summary.get("warnings", ())],
             "orders": run.orders,
-            "transfers": _count(result.transfer_orders) if result else None,
+            "transfer_orders": _count(result.transfer_orders) if result else None,
             "make_orders": _count(result.make_orders) if result else None,
             "cost": run.cost,
             "spend": run.spend,
