@@ -9,7 +9,7 @@ from typing import Annotated, Any, TextIO
 
 import typer
 
-from erpplan.cli.commands import devkit, nightly, orders, plans, replay, snapshots, sources
+from erpplan.cli.commands import devkit, nightly, orders, plans, replay, snapshots, sources, web
 from erpplan.cli.faults import fault_lines
 from erpplan.cli.parameters import MOST_FAULTS_SHOWN
 from erpplan.core.errors import ErpplanError, InputError
@@ -19,7 +19,7 @@ INTERRUPTED = 130  # as shells report SIGINT
 _COMMANDS: tuple[Callable[..., None], ...] = (
     *(plans.plan, plans.explain, plans.compare, plans.verify, replay.replay),
     *(sources.template, sources.check, sources.sync),
-    *(nightly.init, nightly.run, nightly.status),
+    *(nightly.init, nightly.run, nightly.status, web.serve),
     *(devkit.demo, devkit.bench, devkit.plugins, devkit.new_plugin),
 )
 
@@ -31,6 +31,7 @@ def build_app() -> typer.Typer:
         app.command()(command)
     orders.register(app)
     snapshots.register(app)
+    web.register(app)
     return app
 
 

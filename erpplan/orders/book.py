@@ -164,8 +164,12 @@ def waiting_orders(book: OrderBook, kinds: Collection[str] | None) -> tuple[pd.D
 
 
 def user_of(book: OrderBook) -> str:
+    return book.user or login_name()
+
+
+def login_name() -> str:
     with suppress(KeyError, OSError):  # a container's user may have no name
-        return book.user or getpass.getuser()
+        return getpass.getuser()
     return "unknown"
 
 

@@ -24,6 +24,7 @@ from erpplan.planning.job import Completed, Job
 from erpplan.planning.notes import notes_of
 from erpplan.plugin_api.registry import Registry
 from erpplan.problems.site import SitePlan
+from erpplan.reporting.html.overview import overview_notes
 from erpplan.reporting.result import ExplainedResult
 from erpplan.solving.progress import Progress
 from erpplan.tables.case import Case

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from erpplan.cli.commands import web
 from erpplan.cli.commands.replay import replayed
 from erpplan.cli.parameters import MappingFile, ProblemName, SettingPairs, SolverName, Workers, parse_pairs
 from erpplan.cli.progress import shown_progress
@@ -37,13 +38,17 @@ def demo(
     folder: Annotated[
         Path | None, typer.Option("--dir", metavar="DIR", help="Where its files go.  [default: erpplan-demo/PROBLEM]")
     ] = None,
+    serve: Annotated[bool, typer.Option("--serve", help="Then open the buyer's desk on it.")] = False,
+    port: web.Port = web.PORT,
 ) -> None:
     """Plan a small company in SQLite, write its orders back, and show them."""
     from erpplan.solving.process_pool import start_early
 
+    if serve:
+        web.require_extra()
     start_early()
     from erpplan.cli.summary import summary_text
-    from erpplan.devkit.demo.setup import next_steps, set_up
+    from erpplan.devkit.demo.setup import JOB_NAME, next_steps, set_up, write_config
     from erpplan.jobs.orders import Filters, listing
     from erpplan.jobs.sync.sync import sync
     from erpplan.planning.pipeline import run_job
@@ -52,12 +57,15 @@ def demo(
     tables, job = set_up(problem, solver, time_limit, folder or Path("erpplan-demo", problem))
     sync(installed(), tables, job.source, only="tables")  # orders from an earlier demo stay
     with shown_progress() as progress:
-        done = run_job(installed(), job, progress)
+        done = run_job(installed(), replace(job, name=JOB_NAME) if serve else job, progress)
     orders = listing(job.source.text, [], [], Filters(), lines=False, csv=False)
     print(orders, summary_text(done, job) + "\n", sep="\n", flush=True)
     if problem == "history":
         print(_demo_replay(job, done.result.as_of))
-    print(next_steps(job))
+    if serve:
+        web.serve(write_config(job), port=port)
+    else:
+        print(next_steps(job))
 
 
 def _demo_replay(job: "Job", today: date) -> str:

@@ -1,10 +1,11 @@
 """Writes a demo company into a folder, and says what to try next."""
 
+import json
 from datetime import date
 from importlib import import_module
 from pathlib import Path
 
-from erpplan.core.errors import AccessError, InputError
+from erpplan.core.errors import AccessError, InputError, writing_to
 from erpplan.core.location import Location
 from erpplan.core.request import Request
 from erpplan.planning.job import Job
@@ -12,6 +13,7 @@ from erpplan.problems.choice import PROBLEMS
 from erpplan.tables import SourceMapping
 
 MARKER = ".erpplan-demo"
+JOB_NAME = "demo"
 DEMOS = {**{name: name for name in PROBLEMS}, "history": "replenishment", "network": "replenishment"}
 """Each with the problem that it poses."""
 
@@ -37,10 +39,23 @@ def set_up(problem: str, solver: str, time_limit: float | None, folder: Path) ->
     return Location(str(folder / "tables")), Job(database, request, SourceMapping(), folder / "plan", database)
 
 
+def write_config(job: Job) -> Path:
+    """The same job for `erpplan run` and `erpplan serve`, beside its database. One that is there is the user's."""
+    assert job.out is not None
+    path, request, database = job.out.parent / f"{JOB_NAME}.toml", job.request, "sqlite:///erp.db"
+    keys = {"source": database, "target": database, "out": job.out.name, "problem": request.problem}
+    given = keys | {"solver": request.solver, "time_limit": request.time_limit}
+    if not path.exists():
+        with writing_to(path):
+            path.write_text("".join(f"{key} = {json.dumps(value)}\n" for key, value in given.items()))
+    return path
+
+
 def next_steps(job: Job) -> str:
     assert job.out is not None
     return (
         f"Next:\n  open {job.out / 'report.html'}\n"
+        "  erpplan demo --serve, to approve and send the orders in a browser\n"
         f"  erpplan orders approve {job.target} ORDER_ID\n"
         f"  erpplan plan {job.source} --write {job.target}\n"
         f"  edit the files in {job.out.parent / 'tables'}, then: erpplan plan {job.out.parent / 'tables'}"

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Annotated, Any, Literal
 from urllib.parse import quote
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationInfo, field_validator
+from pydantic import BaseModel, ConfigDict, Field, IPvAnyNetwork, ValidationError, ValidationInfo, field_validator
 
 from erpplan.core.errors import Fault, InputError
 from erpplan.tables import TABLES
@@ -86,10 +86,28 @@ class JobConfig(_Section):
         return text
 
 
+class WebConfig(_Section):
+    """For `erpplan serve`."""
+
+    jobs: list[str] = []
+    hosts: list[Annotated[str, Field(pattern=r"^[\w.-]+$")]] = []
+    session_hours: float = Field(12, gt=0, le=24 * 90)
+    proxies: list[IPvAnyNetwork] = []
+    user_header: str | None = Field(None, pattern=r"^[A-Za-z][A-Za-z0-9-]*$")
+
+    @field_validator("user_header")
+    @classmethod
+    def _has_senders(cls, header: str, info: ValidationInfo) -> str:
+        if info.data.get("proxies") == []:
+            raise ValueError("needs `proxies`, the addresses that alone may send it")
+        return header
+
+
 class _Shared(_Section):
     log_format: Literal["text", "json"] = "text"
     plugins: list[str] | None = None
     state: _Text = ".erpplan"
+    web: WebConfig = WebConfig()
     jobs: dict[str, dict[str, Any]] = {}
 
 
@@ -106,10 +124,7 @@ class Config:
 def load_config(path: Path, only: Collection[str] = ()) -> Config:
     """Lists every fault at once. Only the jobs that will run need their secrets."""
     given, folder, faults = _read(path), path.absolute().parent, list[str]()
-    try:
-        shared = _Shared.model_validate({key: given.pop(key) for key in _Shared.model_fields if key in given})
-    except ValidationError as error:
-        raise InputError(Fault(f"{path}: {text}") for text in _explained(error, "", {})) from None
+    shared = _take_shared(path, given)
     own_keys = shared.jobs or {re.sub(r"[^\w.-]|^[.-]", "_", path.stem)[:64]: {}}
     faults += [f"there is no job {name!r}; it has {', '.join(own_keys)}" for name in only if name not in own_keys]
     faults += [
@@ -128,6 +143,19 @@ def load_config(path: Path, only: Collection[str] = ()) -> Config:
         raise InputError(Fault(f"{path}: {text}") for text in dict.fromkeys(faults))
     chosen = {name: job for name, job in jobs.items() if name in only or not only}
     return Config(folder, folder / Path(shared.state).expanduser(), shared.log_format, shared.plugins, chosen)
+
+
+def load_web_config(path: Path) -> tuple[WebConfig, Path]:
+    """With the state folder. It needs no job's secrets."""
+    shared = _take_shared(path, _read(path))
+    return shared.web, path.absolute().parent / Path(shared.state).expanduser()
+
+
+def _take_shared(path: Path, given: dict[str, Any]) -> _Shared:
+    try:
+        return _Shared.model_validate({key: given.pop(key) for key in _Shared.model_fields if key in given})
+    except ValidationError as error:
+        raise InputError(Fault(f"{path}: {text}") for text in _explained(error, "", {})) from None
 
 
 def _read(path: Path) -> dict[str, Any]:
@@ -155,7 +183,8 @@ def _explained(error: ValidationError, job: str, own: dict[str, Any]) -> Iterato
         place = [str(part) for part in detail["loc"]]
         text = detail["msg"].removeprefix("Value error, ")
         if detail["type"] == "extra_forbidden":
-            known = Guards.model_fields if len(place) > 1 else JobConfig.model_fields | _Shared.model_fields
+            section = WebConfig if place[0] == "web" else Guards
+            known = section.model_fields if len(place) > 1 else JobConfig.model_fields | _Shared.model_fields
             text = "holds for the whole file" if place[-1] in known else f"unknown key{suggestion(place[-1], known)}"
         prefix = job if place[0] in own or detail["type"] == "missing" else ""
         yield f"{prefix}{'.'.join(place)}: {text}"

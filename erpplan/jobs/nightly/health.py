@@ -13,6 +13,7 @@ from erpplan.orders import Run, open_order_book
 from erpplan.orders.runs import now
 from erpplan.plugin_api.registry import allowing
 
+MAX_AGE_HOURS = 26  # as `erpplan status` allows by default
 _RUNS_JUDGED = 200  # however few are shown, since several jobs may share the target
 
 
@@ -22,14 +23,14 @@ def check_health(place: str, job: str | None, limit: int, max_age: timedelta) ->
     if location.path is not None and location.path.suffix == ".toml":
         by_job = _runs_by_job(location.path, job, limit)
         runs = sorted((run for runs in by_job.values() for run in runs), key=lambda run: run.run_id, reverse=True)
-        return runs[:limit], [text for name, own in by_job.items() for text in _alerts(name, own, max_age)]
+        return runs[:limit], [text for name, own in by_job.items() for text in alerts_of(name, own, max_age)]
     with open_order_book(location) as book:
         book.storage.require_reachable()
         runs = book.runs(max(limit, _RUNS_JUDGED), job)
     # A job that was retired must not alarm for ever, so of the others only those that ran lately are judged.
     lately = dict.fromkeys(run.job for run in runs if run is runs[0] or now() - run.finished_at <= max_age)
     alerts = [
-        text for name in lately or [job or ""] for text in _alerts(name, [r for r in runs if r.job == name], max_age)
+        text for name in lately or [job or ""] for text in alerts_of(name, [r for r in runs if r.job == name], max_age)
     ]
     return runs[:limit], alerts
 
@@ -44,7 +45,7 @@ def _runs_by_job(path: Path, job: str | None, limit: int) -> dict[str, list[Run]
     return runs
 
 
-def _alerts(job: str, runs: Sequence[Run], max_age: timedelta) -> Iterator[str]:
+def alerts_of(job: str, runs: Sequence[Run], max_age: timedelta) -> Iterator[str]:
     of_job = f" of {job}" if job else ""
     if not runs:
         yield f"no run{of_job} is recorded"

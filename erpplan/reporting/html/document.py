@@ -14,18 +14,18 @@ from erpplan.reporting.html.encoding import encoded
 from erpplan.reporting.html.headlines import gap_text
 from erpplan.reporting.html.term_costs import term_text
 
-_STYLES = ("frame", "lists", "figures", "phone", "print")
+STYLES = ("frame", "lists", "figures", "phone", "print")
 
 
 def render_document(template: str, data: Mapping[str, Any], scripts: tuple[str, ...], **values: Any) -> str:
     """`data` is for the `scripts`, which are joined in this order, and `values` are for the template."""
     script = _script(scripts)
     return (
-        _templates()
+        environment("erpplan.reporting.html")
         .get_template(template)
         .render(
             data=encoded(data),
-            style="\n".join(_asset(f"static/{name}.css") for name in _STYLES),
+            style="\n".join(asset(f"static/{name}.css") for name in STYLES),
             script=script,
             script_hash=b64encode(sha256(script.encode()).digest()).decode(),
             **values,
@@ -33,20 +33,21 @@ def render_document(template: str, data: Mapping[str, Any], scripts: tuple[str, 
     )
 
 
-def _asset(path: str) -> str:
+def asset(path: str) -> str:
     return (files("erpplan.reporting.html") / path).read_text(encoding="utf-8")
 
 
 @cache
 def _script(names: tuple[str, ...]) -> str:
-    own = "\n".join(_asset(f"static/{name}.js") for name in names)
-    return f'{_asset("vendor/chart.umd.min.js")}\n(() => {{\n"use strict";\n{own}}})();\n'
+    own = "\n".join(asset(f"static/{name}.js") for name in names)
+    return f'{asset("vendor/chart.umd.min.js")}\n(() => {{\n"use strict";\n{own}}})();\n'
 
 
 @cache
-def _templates() -> Environment:
+def environment(package: str) -> Environment:
+    """The templates of this package, with the filters that all pages share."""
     templates = Environment(
-        loader=PackageLoader("erpplan.reporting.html"),
+        loader=PackageLoader(package),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,

@@ -21,7 +21,7 @@ MOST_MAKE_ORDERS, MOST_TRANSFERS = 5000, 20_000
 
 def replenishment_data(plans: Sequence[SitePlan]) -> dict[str, Any]:
     """Flows, not levels: the page adds them up for the one item that it shows."""
-    tables = (table(pd.concat(parts)) for parts in zip(*map(_flows, plans), strict=True))
+    tables = (table(pd.concat(parts)) for parts in zip(*map(flows_of, plans), strict=True))
     flows = dict(zip(("items", "demand", "supply", "made", "expired", "forecast"), tables, strict=True))
     limits = pd.concat(limit_rows(plan.site.name, plan.site.problem.market, plan.decisions) for plan in plans)
     return {
@@ -41,7 +41,7 @@ def limit_rows(site: str, market: Market, purchases: Purchases) -> pd.DataFrame:
     return pd.DataFrame({"site": site, "name": limits.name, **window, **use})
 
 
-def _flows(plan: SitePlan) -> tuple[pd.DataFrame, ...]:
+def flows_of(plan: SitePlan) -> tuple[pd.DataFrame, ...]:
     """The items, then each kind of flow sorted by item, so that each item's counts tell its own."""
     site = cast(ReplenishmentSite, plan.site)
     problem, names = site.problem, site.problem.market.item_names
