@@ -134,7 +134,7 @@ def _require_within_limit(view: View, order: Order, value: float | None) -> None
 def _is_repeat(view: View, order: Order, change: Change) -> bool:
     """Whether an approved order is as this change asks, and as no one else has made it."""
     _require_as_seen(view, [order], "approve", change)
-    lines = view.book.lines(ids=[order.order_id]).groupby("item")["quantity"].sum()
+    lines = view.line_rows([order.order_id]).groupby("item")["quantity"].sum()
     is_due = change.delivery_date in (None, order.delivery_date)
     return is_due and all(lines.get(item, 0) == quantity for item, quantity in change.lines.items())
 

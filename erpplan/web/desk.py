@@ -67,7 +67,9 @@ class Desk:
         names = ("run_id", "job", "status", "started_at", "finished_at", "solver")
         if user.sites:  # errors and figures speak of every site
             shown = [RunRecord(**{name: getattr(run, name) for name in names}) for run in runs]
-            return Health(ok=not troubles, troubles=["the last run has failed or is too old"][: len(troubles)], runs=shown)
+            return Health(
+                ok=not troubles, troubles=["the last run has failed or is too old"][: len(troubles)], runs=shown
+            )
         shown = [RunRecord(**vars(run), warnings=run.summary.get("warnings", [])) for run in runs]
         return Health(ok=not troubles, troubles=troubles, runs=shown)
 

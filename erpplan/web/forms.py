@@ -32,7 +32,9 @@ Form = Annotated[FormData, Depends(_form)]
 def read(model: type[_Asked], fields: ImmutableMultiDict[str, object], **defaults: object) -> _Asked:
     """An empty field is one that was not filled in."""
     given = {name: [each for each in fields.getlist(name) if each] for name in model.model_fields}
-    return model.model_validate(defaults | {name: own if name in _LISTS else own[-1] for name, own in given.items() if own})
+    return model.model_validate(
+        defaults | {name: own if name in _LISTS else own[-1] for name, own in given.items() if own}
+    )
 
 
 def read_change(form: FormData, lines: list[Line]) -> Change:

@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 
 from erpplan.orders import OrderStorage, Run, Selection
 from erpplan.orders.book import stamp
-from erpplan.orders.ids import ID_PREFIX
+from erpplan.orders.ids import ID_PREFIXES
+from erpplan.orders.kinds import AllOrders
 from erpplan.orders.records import NOTES, read_records
 from erpplan.orders.status import APPROVED, CANCELLED, LIVE, RELEASED
 from erpplan.problems.choice import PROBLEMS
@@ -19,13 +20,13 @@ from erpplan.reporting.html.overview import ADVICE_COLUMNS, OVERVIEW
 from erpplan.reporting.html.urgency import by_urgency
 
 MOST_WORDS = 8
-_ORDER_ID = rf"({ID_PREFIX}\d{{6}}-[A-Z2-7]{{10}})"
+_ORDER_ID = rf"((?:{'|'.join(ID_PREFIXES.values())})\d{{6}}-[A-Z2-7]{{10}})"
 _ADVICE_KEY = ["site", "kind", "item", "message"]
 _ADVICE_TYPES = dict.fromkeys(["site", *ADVICE_COLUMNS], "str") | {"amount": "float64", "value": "float64"}
 
 
 class RunIndex:
-    """It never changes, so threads share it. Only a run adds orders; `orders` brings their statuses up to date."""
+    """Threads share it, and never change its frames. Only a run adds orders; `orders` brings their statuses up to date."""
 
     def __init__(self, storage: OrderStorage, run: Run | None) -> None:
         """Inside `storage.reading()`."""
@@ -33,7 +34,8 @@ class RunIndex:
         self.currency = run.currency if run else ""
         notes = read_records(storage, NOTES, kind=[OVERVIEW]).sort_values("noted_at")
         self.overviews: dict[tuple[str, str], dict[str, Any]] = {
-            (problem, site): json.loads(content) for problem, site, content in notes[["problem", "site", "content"]].values
+            (problem, site): json.loads(content)
+            for problem, site, content in notes[["problem", "site", "content"]].values
         }
         self.item_names: dict[str, str] = {}
         self.supplier_names: dict[str, str] = {}
@@ -43,14 +45,15 @@ class RunIndex:
             self.supplier_names |= note["names"]["supplier"]
             self._rates |= note["rates"]
 
-        orders = storage.orders(Selection((*LIVE, CANCELLED)))
+        orders = AllOrders(storage).orders(Selection((*LIVE, CANCELLED)))
         is_open = orders["status"].isin(LIVE) & orders["seen_at"].isna()
         self._first_due = min(orders["delivery_date"][is_open].dt.date, default=None)
         if run and run.as_of:
             self._first_due = min(self._first_due or run.as_of, run.as_of)
-        lines = storage.lines(Selection((*LIVE, CANCELLED), due_from=self._first_due))
+        lines = AllOrders(storage).lines(Selection((*LIVE, CANCELLED), due_from=self._first_due))
         self._spend = lines.groupby("order_id")["spend"].sum()
         self._orders = self.described(orders)
+        self._latest = orders, self._orders
         self._line_order = pd.Categorical(lines["order_id"])
         self._line_item = pd.Categorical(lines["item"])
         self._line_need = pd.Categorical(lines["requisition"])
@@ -61,26 +64,30 @@ class RunIndex:
 
     def orders(self, storage: OrderStorage) -> pd.DataFrame:
         """All but the superseded, as they stand now. One that was long over at the run stays as it was then."""
-        decided = self.described(storage.orders(Selection((APPROVED, RELEASED, CANCELLED), due_from=self._first_due)))
-        others = self._orders[~self._orders["order_id"].isin(decided["order_id"])]
-        return pd.concat([others, decided], ignore_index=True)
+        decided = AllOrders(storage).orders(Selection((APPROVED, RELEASED, CANCELLED), due_from=self._first_due))
+        known, orders = self._latest
+        if not decided.equals(known):
+            others = self._orders[~self._orders["order_id"].isin(decided["order_id"].tolist())]
+            orders = pd.concat([others, self.described(decided)], ignore_index=True)
+            self._latest = decided, orders
+        return orders
 
     def described(self, orders: pd.DataFrame) -> pd.DataFrame:
-        """With `supplier_name` and `value`. Where no rate is noted, what the run reckoned stands in."""
+        """With `supplier_name`, `value` and a `text` to search. Where no rate is noted, what the run reckoned stands in."""
         value = (orders["total"] * orders["currency"].map(self._rates)).fillna(orders["order_id"].map(self._spend))
-        return orders.assign(supplier_name=_named(orders["supplier"], self.supplier_names), value=value)
+        named = orders.assign(supplier_name=_named(orders["supplier"], self.supplier_names), value=value)
+        return _with_text(named, "order_id", "supplier", "supplier_name", "site", "from_site", "fund", "erp_reference")
 
     def value_of(self, lines: pd.DataFrame) -> float:
         return float((lines["amount"] * lines["currency"].map(self._rates)).fillna(lines["spend"]).sum())
 
     def searched(self, orders: pd.DataFrame, query: str) -> pd.DataFrame:
         """Each word must be in the order's header, or in the item or requisition of one of its lines."""
-        names = ["order_id", "supplier", "supplier_name", "site", "fund", "erp_reference"]
         for word in words_of(query):
             is_hit = _holding(self._item_texts, word)[self._line_item.codes]
             is_hit |= _holding(self._need_texts, word)[self._line_need.codes]
-            texts = [" ".join(cells).lower() for cells in orders[names].to_numpy().tolist()]
-            orders = orders[_holding(texts, word) | orders["order_id"].isin(self._line_order[is_hit].unique())]
+            by_line = self._line_order.categories[np.flatnonzero(np.bincount(self._line_order.codes[is_hit]))]
+            orders = orders[_holding(orders["text"].tolist(), word) | orders["order_id"].isin(by_line.tolist())]
         return orders
 
     def orders_with(self, items: Collection[str]) -> pd.DataFrame:
@@ -115,12 +122,16 @@ class RunIndex:
             item_name=_named(found["item"], self.item_names),
             supplier_name=_named(found["supplier"], self.supplier_names),
         )
-        cells = found[["item", "item_name", "site", "supplier", "supplier_name", "message"]].to_numpy().tolist()
-        return found.assign(text=pd.array([" ".join(row).lower() for row in cells], dtype="str"))
+        return _with_text(found, "item", "item_name", "site", "supplier", "supplier_name", "message")
 
 
 def words_of(query: str) -> list[str]:
     return query.lower().split()[:MOST_WORDS]
+
+
+def _with_text(frame: pd.DataFrame, *names: str) -> pd.DataFrame:
+    texts = [" ".join(cells).lower() for cells in frame[list(names)].to_numpy().tolist()]
+    return frame.assign(text=pd.array(texts, dtype="str"))
 
 
 def _holding(texts: list[str], word: str) -> NDArray[np.bool_]:

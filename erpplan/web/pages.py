@@ -175,7 +175,9 @@ def plan_again(desk: TheDesk, user: Buyer, form: Form) -> Response:
 
 @router.get("/users")
 def users_page(request: Request, desk: TheDesk, user: Admin) -> Response:
-    return render(request, "users.html", users=[(each, desk.accounts.tokens(each.name)) for each in desk.accounts.users()])
+    return render(
+        request, "users.html", users=[(each, desk.accounts.tokens(each.name)) for each in desk.accounts.users()]
+    )
 
 
 @router.post("/users/{name}/revoke")

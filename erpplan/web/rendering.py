@@ -61,7 +61,11 @@ def _templates() -> Environment:
     templates = environment("erpplan.web")
     templates.filters |= {"price": price_text, "decimal": decimal_text, "day": _day, "moment": _moment}
     templates.filters |= {"sentence": lambda text: text[:1].upper() + text[1:], "at_the_desk": _at_the_desk}
-    templates.globals |= {"KINDS": KINDS, "zip": zip, "edition": sha256((styles() + script()).encode()).hexdigest()[:12]}
+    templates.globals |= {
+        "KINDS": KINDS,
+        "zip": zip,
+        "edition": sha256((styles() + script()).encode()).hexdigest()[:12],
+    }
     return templates
 
 

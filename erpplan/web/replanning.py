@@ -1,4 +1,4 @@
-""""Plan again now": the nightly job itself, in a child process, so under its lock and its guards."""
+""" "Plan again now": the nightly job itself, in a child process, so under its lock and its guards."""
 
 import json
 import re

@@ -11,10 +11,11 @@ import pandas as pd
 from pydantic import BaseModel
 
 from erpplan.jobs.documents import Document, order_document
-from erpplan.orders import OrderBook, Selection, decisions
+from erpplan.orders import OrderBook, decisions
 from erpplan.orders.records import DECISIONS, Subject, read_notes, read_records
 from erpplan.orders.status import APPROVED, LIVE, PROPOSED, SUPERSEDED
 from erpplan.reporting.html.overview import FLOWS, ITEMS_IN_A_NOTE, item_flows
+from erpplan.tables.plan_rows import ORDER_KINDS, PURCHASE
 from erpplan.web.accounts import User
 from erpplan.web.asides import with_asides
 from erpplan.web.desk import Desk
@@ -91,19 +92,21 @@ class View:
         """The soonest to be placed first, or else the supplier with the most money."""
         found = self.to_place() if unsent else self.orders
         if SUPERSEDED in search.status:
-            superseded = self.index.described(self._visible(self.book.storage.orders(Selection([SUPERSEDED]))))
+            superseded = self.index.described(self._visible(self.book.orders([SUPERSEDED], kinds=ORDER_KINDS)))
             found = pd.concat([found, superseded], ignore_index=True)
         found = _having(found[found["status"].isin(search.status or LIVE)], search, "site", "supplier", "kind")
         if search.placed_by:
             found = found[found["order_date"] <= pd.Timestamp(search.placed_by)]
         found = self.index.searched(found, search.q)
         rank = -found.groupby("supplier")["value"].transform("sum") if by_supplier else found["order_date"]
-        found = found.assign(rank=rank).sort_values(["rank", "supplier", "order_date", "delivery_date", "order_id"])
+        found = found.assign(rank=rank).sort_values(
+            ["rank", "supplier", "from_site", "order_date", "delivery_date", "order_id"]
+        )
         return page_of(Order, found, search)
 
     def headers(self, ids: Collection[str]) -> list[Order]:
         """Read afresh. Refuses ids that are unknown, or at a site that is not the user's."""
-        found = self.index.described(self.book.orders(ids=ids))
+        found = self.index.described(self.book.orders(ids=ids, kinds=ORDER_KINDS))
         if absent := sorted(set(ids) - set(found["order_id"])):
             raise Refusal(404, f"there is no order {absent[0]!r}")
         if not all(map(self.user.sees, found["site"])):
@@ -114,7 +117,7 @@ class View:
         (order,) = self.headers([order_id])
         return WholeOrder(
             **vars(order),
-            lines=self.lines(self.book.lines(ids=[order_id])),
+            lines=self.lines(self.line_rows([order_id])),
             decisions=self.decisions([order_id])[order_id],
             exceptions=models(PlanException, self.exceptions[self.exceptions["order_id"] == order_id]),
             replaced_by=self.replacements(order),
@@ -131,18 +134,21 @@ class View:
         orders = self.orders[(self.orders["site"] == order.site) & (self.orders["problem"] == order.problem)]
         is_later = orders["changed_at"] >= pd.Timestamp(order.changed_at).tz_localize(None)
         orders = orders[(orders["status"] == PROPOSED) | (orders["status"].isin(LIVE) & is_later)]
-        found = self.index.orders_with(self.book.lines(ids=[order.order_id])["item"].tolist()).merge(orders)
+        found = self.index.orders_with(self.line_rows([order.order_id])["item"].tolist()).merge(orders)
         distance = (found["delivery_date"] - pd.Timestamp(order.delivery_date)).abs()
         found = found.assign(distance=distance, is_other=found["supplier"] != order.supplier)
         nearest = found.sort_values(["distance", "is_other", "order_id"]).drop_duplicates("item")
         return models(Order, nearest.drop_duplicates("order_id").head(_MOST_REPLACEMENTS))
+
+    def line_rows(self, ids: Collection[str]) -> pd.DataFrame:
+        return self.book.lines(ids=ids, kinds=ORDER_KINDS)
 
     def lines(self, frame: pd.DataFrame) -> list[Line]:
         return models(Line, frame.assign(item_name=[self.index.item_names.get(item, "") for item in frame["item"]]))
 
     def first_lines(self, orders: list[Order], query: str, most: int) -> dict[str, tuple[list[Line], int]]:
         """By order: the lines that match the query best, else the dearest, and how many it has."""
-        lines, names = self.book.lines(ids=[order.order_id for order in orders]), self.index.item_names
+        lines, names = self.line_rows([order.order_id for order in orders]), self.index.item_names
         cells, words = lines[["item", "requisition"]].to_numpy().tolist(), words_of(query)
         texts = (f"{item} {names.get(item, '')} {need}".lower() for item, need in cells)
         ranked = lines.assign(hits=[sum(word in text for word in words) for text in texts])
@@ -194,7 +200,7 @@ class View:
             raise Refusal(403, "that site is not yours")
         orders = self.orders[(self.orders["site"] == site) & self.orders["status"].isin(LIVE)]
         orders = orders[orders["order_id"].isin(self.index.orders_with([item])["order_id"])]
-        frame = self.book.lines(ids=orders["order_id"].tolist())
+        frame = self.line_rows(orders["order_id"].tolist())
         lines = self.lines(frame[frame["item"] == item].sort_values(["delivery_date", "order_id"]))
         exceptions = self.exceptions[(self.exceptions["site"] == site) & (self.exceptions["item"] == item)]
         overview = self.index.overviews.get(("replenishment", site), {"charted": [], "counted": [], "as_of": None})
@@ -205,7 +211,7 @@ class View:
                 stock = item_flows(note, row)
         if not (stock or lines or len(exceptions)):
             raise Refusal(404, f"the last run has no item {item!r}{f' at {site!r}' if site else ''}")
-        is_planned = (orders["kind"] == "purchase") & ~orders["order_id"].isin(overview["counted"])
+        is_planned = (orders["kind"] == PURCHASE) & ~orders["order_id"].isin(overview["counted"])
         planned = set(orders["order_id"][is_planned])
         return Item(
             item=item,
