@@ -141,7 +141,7 @@ class BookTarget(Target):
     def write(self, case: Case, earlier: EarlierOrders, done: Completed) -> Completed:
         self._progress.stage(f"writing to {self._job.target}")
         result, lenient = done.result, self._attempt > 0
-        notes = notes_of(result, self._lines) if self._book.storage.keeps_records else {}
+        notes = {**notes_of(result, self._lines), **overview_notes(result)} if self._book.storage.keeps_records else {}
         proposed = joined(BOOK_LINE_COLUMNS, [as_purchases(earlier.proposed), earlier.proposed_internal])
         run, changes = store_plan(
             self._book, self._state, proposed, self._lines, result, result.site_names, done.run, notes, lenient=lenient

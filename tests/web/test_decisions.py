@@ -169,7 +169,7 @@ def test_before_the_first_run_every_page_is_empty(tmp_path):
 
 
 def test_make_orders_are_decided_too_and_have_no_document(company):
-    company.plan(bom="item,component,quantity\nX,D,1")
+    company.plan(bom="parent,component,quantity\nX,D,1")
     (order,) = ids(company.ask("vera", "orders?kind=make"))
     assert company.ask("bea", f"orders/{order}/edit", {"lines": {"X": 6}})["changed"] == [order]
     company.ask("vera", f"orders/{order}/pdf", status=422)
