@@ -88,7 +88,7 @@ class Line(BaseModel):
     stock_quantity: float
     unit_price: float
     amount: float
-    delivery_date: dt.datetime
+    delivery_date: dt.date
     requisition: str
     reason: str
 

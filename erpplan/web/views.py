@@ -243,7 +243,7 @@ def _cells(name: str, column: pd.Series) -> list[Any]:
     """With None for what is empty. Moments, whose names end in `_at`, are stored in UTC with no zone."""
     if column.dtype.kind != "M":
         return [None if cell != cell else cell for cell in column.tolist()]
-    cells = column.to_numpy().astype("datetime64[D]" if name == "date" else "datetime64[us]").tolist()
+    cells = column.to_numpy().astype("datetime64[D]" if name.endswith("date") else "datetime64[us]").tolist()
     return [cell and cell.replace(tzinfo=UTC) for cell in cells] if name.endswith("_at") else cells
 
 

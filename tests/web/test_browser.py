@@ -32,7 +32,7 @@ def test_a_morning(company):
     smith, union, west = company.order("S"), company.order("U"), company.order("S", "W")
     with chromium() as browser:
         page, trouble = browser.new_page(viewport={"width": 1200, "height": 800}), []
-        page.set_default_timeout(120_000)
+        page.set_default_timeout(60_000)
         page.on("console", lambda message: "401" in message.text or trouble.append(message.text))
         page.on("pageerror", lambda error: trouble.append(error.stack))
         page.on("request", lambda request: request.url.startswith(company.url) or trouble.append(request.url))
@@ -43,7 +43,9 @@ def test_a_morning(company):
         page.goto(company.url)
         inspect(page, "sign-in")
         page.get_by_label("Name").focus()
-        page.keyboard.type(f"ada\t{PASSWORD}\n")
+        page.keyboard.type("ada")
+        page.keyboard.press("Tab")
+        page.keyboard.type(f"{PASSWORD}\n")
         page.wait_for_selector("#approve")
         assert "Covers" in page.inner_text("#approve") and "45.00 EUR" in page.inner_text("#cancel")
         inspect(page, "today")

@@ -142,7 +142,7 @@ def test_without_accounts_only_this_computer_is_served(copied):
     ("keys", "message"),
     [
         ({"web": {"user_header": "X-User"}}, "web.user_header: needs `proxies`"),
-        ({"web": {"host": ["a"]}}, "web.host: unknown key; did you mean 'hosts'"),
+        ({"web": {"host": ["a"]}}, "web.host: unknown key; did you mean hosts"),
         ({"web": {"hosts": ["desk.example"]}}, "without an account"),
         ({"jobs": {"a": {}, "b": {"target": "sqlite:///other.db"}}}, "web.jobs"),
         ({"target": "plan.xlsx"}, "keeps no order book"),
