@@ -5,7 +5,7 @@ COPY erpplan /src/erpplan
 COPY plugins /src/plugins
 COPY adapters /src/adapters
 RUN python -m venv /opt/erpplan \
-    && /opt/erpplan/bin/pip install --no-cache-dir --constraint /src/constraints.txt "/src[mariadb,cluster]"
+    && /opt/erpplan/bin/pip install --no-cache-dir --constraint /src/constraints.txt "/src[mariadb,web,cluster]"
 
 FROM python:3.11-slim
 COPY --from=build /opt/erpplan /opt/erpplan

@@ -141,10 +141,11 @@ def _is_repeat(view: View, order: Order, change: Change) -> bool:
 
 def _preview(view: View, order: Order, change: Change) -> Preview:
     effect = change_order(view.book, order.order_id, change.lines, change.delivery_date, dry_run=True)
-    value = view.index.value_of(effect.lines)
+    value = float(view.index.values_of(effect.lines).sum())
     return Preview(
         **{name: getattr(effect, name) for name in ("changes", "old_total", "total", "currency", "broken", "runs_out")},
         value=value,
+        lines=view.lines(effect.lines),
         is_over_limit=not view.user.may_approve(value),
         consequences=list(consequences(effect, dry_run=True)),
     )

@@ -14,7 +14,7 @@ from erpplan.orders.book import stamp
 from erpplan.orders.ids import ID_PREFIXES
 from erpplan.orders.kinds import AllOrders
 from erpplan.orders.records import NOTES, read_records
-from erpplan.orders.status import APPROVED, CANCELLED, LIVE, RELEASED
+from erpplan.orders.status import APPROVED, CANCELLED, LIVE, RELEASED, STATUSES
 from erpplan.problems.choice import PROBLEMS
 from erpplan.reporting.html.overview import ADVICE_COLUMNS, OVERVIEW
 from erpplan.reporting.html.urgency import by_urgency
@@ -23,6 +23,23 @@ MOST_WORDS = 8
 _ORDER_ID = rf"((?:{'|'.join(ID_PREFIXES.values())})\d{{6}}-[A-Z2-7]{{10}})"
 _ADVICE_KEY = ["site", "kind", "item", "message"]
 _ADVICE_TYPES = dict.fromkeys(["site", *ADVICE_COLUMNS], "str") | {"amount": "float64", "value": "float64"}
+_DECIDED = [
+    "status",
+    "total",
+    "value",
+    "order_date",
+    "delivery_date",
+    "changed_at",
+    "sent_at",
+    "seen_at",
+    "erp_reference",
+]
+_CATEGORIES = {  # which are many times quicker to filter than text
+    "status": pd.CategoricalDtype(STATUSES),
+    **dict.fromkeys(
+        ["kind", "problem", "site", "from_site", "supplier", "supplier_name", "fund", "currency"], "category"
+    ),
+}
 
 
 class RunIndex:
@@ -52,7 +69,9 @@ class RunIndex:
             self._first_due = min(self._first_due or run.as_of, run.as_of)
         lines = AllOrders(storage).lines(Selection((*LIVE, CANCELLED), due_from=self._first_due))
         self._spend = lines.groupby("order_id")["spend"].sum()
-        self._orders = self.described(orders)
+        in_turn = orders.sort_values(["order_date", "supplier", "from_site", "delivery_date", "order_id"])
+        self._orders = self.described(in_turn.reset_index(drop=True)).astype(_CATEGORIES)
+        self._ids = pd.Index(self._orders["order_id"])
         self._latest = orders, self._orders
         self._line_order = pd.Categorical(lines["order_id"])
         self._line_item = pd.Categorical(lines["item"])
@@ -63,12 +82,15 @@ class RunIndex:
         self.sites = sorted({*orders["site"].unique(), *(site for _, site in self.overviews)})
 
     def orders(self, storage: OrderStorage) -> pd.DataFrame:
-        """All but the superseded, as they stand now. One that was long over at the run stays as it was then."""
+        """All but the superseded, by order date. Only one that was long over at the run may be out of date."""
         decided = AllOrders(storage).orders(Selection((APPROVED, RELEASED, CANCELLED), due_from=self._first_due))
         known, orders = self._latest
         if not decided.equals(known):
-            others = self._orders[~self._orders["order_id"].isin(decided["order_id"].tolist())]
-            orders = pd.concat([others, self.described(decided)], ignore_index=True)
+            rows, orders = self._ids.get_indexer(pd.Index(decided["order_id"])), self._orders.copy(deep=False)
+            for name, cells in self.described(decided[rows >= 0])[_DECIDED].items():
+                column = orders[name].array.copy()
+                column[rows[rows >= 0]] = cells.to_numpy()
+                orders[name] = column
             self._latest = decided, orders
         return orders
 
@@ -78,8 +100,8 @@ class RunIndex:
         named = orders.assign(supplier_name=_named(orders["supplier"], self.supplier_names), value=value)
         return _with_text(named, "order_id", "supplier", "supplier_name", "site", "from_site", "fund", "erp_reference")
 
-    def value_of(self, lines: pd.DataFrame) -> float:
-        return float((lines["amount"] * lines["currency"].map(self._rates)).fillna(lines["spend"]).sum())
+    def values_of(self, lines: pd.DataFrame) -> pd.Series:
+        return (lines["amount"] * lines["currency"].map(self._rates)).fillna(lines["spend"])
 
     def searched(self, orders: pd.DataFrame, query: str) -> pd.DataFrame:
         """Each word must be in the order's header, or in the item or requisition of one of its lines."""

@@ -147,6 +147,7 @@ class PlanException(BaseModel):
 
 class WholeOrder(DecidedOrder):
     lines: list[Line]
+    charges: float = Field(description="Order and line costs on top of the total, in the company's currency.")
     exceptions: list[PlanException]
     replaced_by: list[Order] = Field(description="If it is superseded: the orders that now bring its items.")
 
@@ -162,6 +163,7 @@ class Preview(BaseModel):
     total: float
     currency: str
     value: float
+    lines: list[Line]
     is_over_limit: bool
     broken: list[str] = Field(description="The terms that it breaks.")
     runs_out: dict[str, dt.date] = Field(description="By item that it leaves shorter: the first such day.")

@@ -27,6 +27,7 @@ from erpplan.web.rendering import render
 from erpplan.web.views import ADVICE, View, viewing
 
 ORDERS_ON_A_PAGE, LINES_OF_AN_ORDER, FIRST_ROWS, RUNS_SHOWN = 20, 6, 5, 20
+MOST_CHOICES = 300
 _DOUBTS = ("unconfirmed_order", "possible_duplicate", "orphaned_order", "cancel_order")
 
 router = APIRouter(include_in_schema=False)
@@ -58,6 +59,7 @@ def orders_page(request: Request, desk: TheDesk, user: Viewer) -> Response:
         orders = view.find_orders(read(OrderSearch, request.query_params))
         suppliers = view.orders[["supplier", "supplier_name"]].drop_duplicates().to_numpy().tolist()
         choices = sorted(((code, name or code) for code, name in suppliers if code), key=lambda each: each[1].lower())
+        choices = choices if len(choices) <= MOST_CHOICES else []  # more are easier to search for
         kinds = view.orders["kind"].unique().tolist()
         return render(request, "orders.html", orders=orders, sites=_sites(view), suppliers=choices, kinds=kinds)
 
@@ -73,7 +75,8 @@ def preview_page(request: Request, desk: TheDesk, user: Buyer, order_id: str, fo
     with viewing(desk, user) as view:
         values = _order_values(view, order_id)
         preview = deciding.preview(view, order_id, read_change(form, values["order"].lines))
-    return render(request, "order.html", **values, preview=preview, form=form)
+    previewed = {line.item: line for line in preview.lines}
+    return render(request, "order.html", **values, preview=preview, previewed=previewed, form=form)
 
 
 @router.post("/orders/{order_id}/edit")
@@ -194,7 +197,8 @@ def _order_values(view: View, order_id: str) -> dict[str, Any]:
     order, today = view.whole_order(order_id), planning_day(view.book)
     is_sent = order.kind == "purchase" and order.status in COMMITTED
     warnings = view.document(order_id, "csv").warnings if is_sent else ()
-    return {"order": order, "today": today, "hold_until": today + timedelta(HOLD_DAYS), "warnings": warnings}
+    days = {"today": today, "hold_until": today + timedelta(HOLD_DAYS)}
+    return {"order": order, "warnings": warnings, "currency": view.index.currency, **days}
 
 
 def _chart(item: Item) -> dict[str, Any] | None:

@@ -19,6 +19,7 @@ from erpplan.reporting.html.urgency import KINDS
 
 _SHARED_SCRIPTS = ("data", "format", "dom", "charts", "stock")
 _COMMAND = re.compile(r"`erpplan orders (\w+)`")
+_DATE = re.compile(r"(\d{4}-\d\d-\d\d)")
 _BUTTONS = {"separate": "“It is another order”", "lift": "“Lift”, under Holds,", "cancel": "“Cancel”"}
 _LINK_PARAMETERS = ("q", "site", "supplier", "status", "kind", "placed_by", "action", "aside", "limit", "offset")
 
@@ -78,6 +79,6 @@ def _moment(moment: datetime) -> str:
     return f"{date_text(local, date.today())}, {local:%H:%M %Z}"
 
 
-def _at_the_desk(message: str) -> str:
-    """A run's advice names commands, for which the desk has buttons."""
-    return _COMMAND.sub(lambda found: _BUTTONS.get(found[1], found[1]), message)
+def _at_the_desk(message: str) -> list[str]:
+    """A run's advice names commands, for which the desk has buttons. Every second part is a date."""
+    return _DATE.split(_COMMAND.sub(lambda found: _BUTTONS.get(found[1], found[1]), message))

@@ -1,5 +1,6 @@
 """Listens, and serves the desk until it is told to stop."""
 
+import gc
 import socket
 import sys
 from collections.abc import Iterator
@@ -31,6 +32,7 @@ def serve_desk(config: Path, host: str, port: int) -> None:
     ):
         address = f"[{host}]" if ":" in host else host
         print(f"The desk is at http://{address}:{listener.getsockname()[1]}/  (Ctrl+C stops it)", flush=True)
+        gc.freeze()  # else a page now and then waits for a collection that walks every imported module
         server.run([listener])
 
 

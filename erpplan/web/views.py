@@ -66,14 +66,15 @@ class View:
 
     def today(self) -> Today:
         day, run, last = decisions.planning_day(self.book), self.index.run, self.book.runs(1)
-        proposed = self.orders[self.orders["status"] == PROPOSED]
+        proposed = self.orders.loc[self.orders["status"] == PROPOSED, ["order_date", "value"]]
         is_due = proposed["order_date"] <= pd.Timestamp(day)
         work = {
             name: Workload(orders=len(own), value=own["value"].sum())
             for name, own in (("approve", proposed[is_due]), ("place", self.to_place()))
         }
+        shown = self.exceptions.loc[self.exceptions["put_aside_by"] == "", ["action", "order_id", "value"]]
         for action in ADVICE:
-            own = self.exceptions[(self.exceptions["action"] == action) & (self.exceptions["put_aside_by"] == "")]
+            own = shown[shown["action"] == action]
             named = own["order_id"] != ""
             work[action] = Workload(orders=own["order_id"][named].nunique() + (~named).sum(), value=own["value"].sum())
         return Today(
@@ -94,14 +95,15 @@ class View:
         if SUPERSEDED in search.status:
             superseded = self.index.described(self._visible(self.book.orders([SUPERSEDED], kinds=ORDER_KINDS)))
             found = pd.concat([found, superseded], ignore_index=True)
-        found = _having(found[found["status"].isin(search.status or LIVE)], search, "site", "supplier", "kind")
+        is_wanted = found["status"].isin(search.status or LIVE)
         if search.placed_by:
-            found = found[found["order_date"] <= pd.Timestamp(search.placed_by)]
-        found = self.index.searched(found, search.q)
-        rank = -found.groupby("supplier")["value"].transform("sum") if by_supplier else found["order_date"]
-        found = found.assign(rank=rank).sort_values(
-            ["rank", "supplier", "from_site", "order_date", "delivery_date", "order_id"]
-        )
+            is_wanted &= found["order_date"] <= pd.Timestamp(search.placed_by)
+        found = self.index.searched(_having(found[is_wanted], search, "site", "supplier", "kind"), search.q)
+        if by_supplier:
+            found = found.assign(rank=-found.groupby("supplier")["value"].transform("sum"))
+            found = found.sort_values(["rank", "supplier", "from_site", "kind"])
+        elif not found["order_date"].is_monotonic_increasing:
+            found = found.sort_values("order_date", kind="stable")
         return page_of(Order, found, search)
 
     def headers(self, ids: Collection[str]) -> list[Order]:
@@ -115,9 +117,11 @@ class View:
 
     def whole_order(self, order_id: str) -> WholeOrder:
         (order,) = self.headers([order_id])
+        lines = self.line_rows([order_id])
         return WholeOrder(
             **vars(order),
-            lines=self.lines(self.line_rows([order_id])),
+            lines=self.lines(lines),
+            charges=self.charges(lines)[order_id],
             decisions=self.decisions([order_id])[order_id],
             exceptions=models(PlanException, self.exceptions[self.exceptions["order_id"] == order_id]),
             replaced_by=self.replacements(order),
@@ -146,8 +150,13 @@ class View:
     def lines(self, frame: pd.DataFrame) -> list[Line]:
         return models(Line, frame.assign(item_name=[self.index.item_names.get(item, "") for item in frame["item"]]))
 
-    def first_lines(self, orders: list[Order], query: str, most: int) -> dict[str, tuple[list[Line], int]]:
-        """By order: the lines that match the query best, else the dearest, and how many it has."""
+    def charges(self, lines: pd.DataFrame) -> dict[str, float]:
+        """By order: its order and line costs, in the company's currency."""
+        sums = (lines["spend"] - self.index.values_of(lines)).groupby(lines["order_id"]).sum().round(2).clip(lower=0)
+        return dict(zip(sums.index, sums.tolist(), strict=True))
+
+    def first_lines(self, orders: list[Order], query: str, most: int) -> dict[str, tuple[list[Line], int, float]]:
+        """By order: the lines that match the query best, else the dearest; how many it has; and its charges."""
         lines, names = self.line_rows([order.order_id for order in orders]), self.index.item_names
         cells, words = lines[["item", "requisition"]].to_numpy().tolist(), words_of(query)
         texts = (f"{item} {names.get(item, '')} {need}".lower() for item, need in cells)
@@ -156,7 +165,7 @@ class View:
         found, counts = defaultdict(list), lines["order_id"].value_counts().to_dict()
         for line in self.lines(first):
             found[line.order_id].append(line)
-        return {order.order_id: (found[order.order_id], counts.get(order.order_id, 0)) for order in orders}
+        return {order: (found[order], counts[order], charges) for order, charges in self.charges(lines).items()}
 
     def decisions(self, ids: Collection[str]) -> dict[str, list[DecisionRecord]]:
         records = read_records(self.book.storage, DECISIONS, order_id=ids).sort_values(["decided_at", "decision_id"])

@@ -80,7 +80,7 @@ def test_a_morning(company):
         inspect(page, "reject")
         press("Reject")
         page.get_by_role("link", name="Today").click()
-        page.get_by_label("Select all on this page").check()
+        page.get_by_label("Select all shown").check()
         press("Approve 1 order")
         page.get_by_text("Nothing to approve today").wait_for()
         page.locator("#cancel").get_by_role("button", name="Put aside").click()
