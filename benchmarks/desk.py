@@ -61,7 +61,7 @@ def measure(company, items, rounds):
                 times[name].append((time.perf_counter() - started, sum(server.cpu_times()[:2]) - cpu))
         print(f"The server holds {server.memory_info().rss / 2**20:,.0f} MB.")
     print("| Request | Median ms | 95th percentile ms | Median CPU ms | 95th percentile CPU ms |")
-    for name, own in {**times, "All": [each for own in times.values() for each in own]}.items():
+    for name, own in {**times, "All": np.concatenate(list(times.values()))}.items():
         print(f"| {name} | {' | '.join(f'{ms:.0f}' for ms in 1000 * np.percentile(own, [50, 95], axis=0).T.ravel())} |")
 
 

@@ -34,8 +34,8 @@ _DECIDED = [
     "seen_at",
     "erp_reference",
 ]
-_CATEGORIES = {  # which are many times quicker to filter than text
-    "status": pd.CategoricalDtype(STATUSES),
+_CATEGORIES: dict[str, Any] = {  # which are many times quicker to filter than text
+    "status": pd.CategoricalDtype(list(STATUSES)),
     **dict.fromkeys(
         ["kind", "problem", "site", "from_site", "supplier", "supplier_name", "fund", "currency"], "category"
     ),
@@ -43,7 +43,7 @@ _CATEGORIES = {  # which are many times quicker to filter than text
 
 
 class RunIndex:
-    """Threads share it, and never change its frames. Only a run adds orders; `orders` brings their statuses up to date."""
+    """Threads share it, and never change its frames. Only a run adds orders; `orders` adds what was decided since."""
 
     def __init__(self, storage: OrderStorage, run: Run | None) -> None:
         """Inside `storage.reading()`."""
@@ -95,7 +95,7 @@ class RunIndex:
         return orders
 
     def described(self, orders: pd.DataFrame) -> pd.DataFrame:
-        """With `supplier_name`, `value` and a `text` to search. Where no rate is noted, what the run reckoned stands in."""
+        """With `supplier_name`, `value` and a `text` to search. Without a noted rate, the value is the spend."""
         value = (orders["total"] * orders["currency"].map(self._rates)).fillna(orders["order_id"].map(self._spend))
         named = orders.assign(supplier_name=_named(orders["supplier"], self.supplier_names), value=value)
         return _with_text(named, "order_id", "supplier", "supplier_name", "site", "from_site", "fund", "erp_reference")

@@ -2,14 +2,20 @@
 
 import io
 import re
+from datetime import date
+from importlib import import_module
 
 import numpy as np
 import pypdf
+import pytest
 
 from erpplan.jobs.nightly.supervision import locked
 from erpplan.jobs.orders import Filters, decide
+from erpplan.orders import open_order_book
 from erpplan.reporting.html import overview
 from erpplan.web import views
+from erpplan.web.accounts import User
+from tests.support.cases import write_folder
 from tests.support.desk import TABLES, USERS, Company
 from tests.support.nightly import statuses
 
@@ -176,3 +182,25 @@ def test_make_orders_are_decided_too_and_have_no_document(company):
     with company.client("bea") as client:
         pages = [client.get(page).text for page in ("/", f"/orders/{order}", "/item?item=X&site=N")]
     assert all("Make in house" in page and "/pdf" not in page for page in pages)
+
+
+@pytest.mark.parametrize("problem", ["budget", "bids", "production"])
+def test_the_other_problems_orders_are_shown_and_approved(tmp_path, monkeypatch, problem):
+    monkeypatch.setenv("ERPPLAN_ISOLATION", "off")
+    write_folder(tmp_path / "tables", import_module(f"erpplan.devkit.demo.{problem}").tables(date(2027, 1, 4)))
+    with Company(tmp_path, problem=problem).plan({}).add(*USERS).serving() as company, company.client("bea") as client:
+        order = ids(company.ask("bea", "orders"))[0]
+        item = company.ask("bea", f"orders/{order}")["lines"][0]["item"]
+        assert client.post(f"/orders/{order}/preview").status_code == 200
+        assert company.ask("bea", f"orders/{order}/approve", {})["changed"] == [order]
+        assert all(order in client.get(page).text for page in ("/", "/orders", f"/item?item={item}", "/decisions"))
+
+
+def test_a_book_without_notes_is_served_and_its_limits_hold(company):
+    """As an earlier release left it."""
+    with open_order_book(company.target) as book, book.storage.writing():
+        book.storage.remove_records("notes", {})
+    with company.add(User("low", "buyer", 149)).serving(), company.client("bea") as client:
+        company.ask("low", f"orders/{company.order('U')}/approve", {}, 403)
+        assert company.ask("low", f"orders/{company.order('S')}/approve", {})["changed"]
+        assert [client.get(page).status_code for page in ("/", "/exceptions", "/item?item=A&site=N")] == [200] * 3
