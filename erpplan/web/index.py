@@ -97,7 +97,7 @@ class RunIndex:
     def described(self, orders: pd.DataFrame) -> pd.DataFrame:
         """With `supplier_name`, `value` and a `text` to search. Without a noted rate, the value is the spend."""
         value = (orders["total"] * orders["currency"].map(self._rates)).fillna(orders["order_id"].map(self._spend))
-        named = orders.assign(supplier_name=_named(orders["supplier"], self.supplier_names), value=value)
+        named = orders.assign(supplier_name=_named(orders["supplier"], self.supplier_names), value=value.astype(float))
         return _with_text(named, "order_id", "supplier", "supplier_name", "site", "from_site", "fund", "erp_reference")
 
     def values_of(self, lines: pd.DataFrame) -> pd.Series:

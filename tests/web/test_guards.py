@@ -39,10 +39,10 @@ def test_a_session_ends_on_signing_out_and_with_time(company, monkeypatch):
         assert "Secure" in sign_in(client).headers["set-cookie"]
 
 
-@pytest.mark.parametrize("back", ["//other.invalid", "/\\other.invalid", "https://other.invalid", "/\t/other.invalid"])
-def test_signing_in_leads_to_no_other_site(company, back):
+def test_signing_in_leads_to_no_other_site(company):
     with company.client() as client:
-        assert sign_in(client, back=back).headers["location"] == "/"
+        for back in ("//other.invalid", "/\\other.invalid", "https://other.invalid", "/\t/other.invalid"):
+            assert sign_in(client, back=back).headers["location"] == "/"
         assert sign_in(client, back="/orders?q=a").headers["location"] == "/orders?q=a"
 
 
