@@ -165,8 +165,12 @@ class _Adviser:
         return of_supplier if len(of_supplier) else own
 
     def _cheapest(self, row: int, needed: float) -> tuple[float, float]:
-        """The quantity and the cost at which the offers would bring that much; with none, that much and NaN."""
-        offers, own = self.market.offers, self._offers(row)
+        """The quantity and the cost at which the offers would bring that much; with none, a lot's size and NaN."""
+        offers, own, network = self.market.offers, self._offers(row), self.flows.network
+        if network and network.way[self.item[row]] == MAKE:
+            least, multiple = self.catalogue.items[["make_min", "make_multiple"]].iloc[self.item[row]]
+            lot = max(needed, least)
+            return float(np.ceil(lot / multiple - TOLERANCE) * multiple if multiple > 0 else lot), np.nan
         if not len(own):
             return needed, np.nan
         step = offers.step[own]

@@ -147,11 +147,14 @@ def test_an_edit_leaves_the_rest_to_the_next_run(story):
     assert (line["quantity"], line["order_date"].day, line["delivery_date"].day) == (6, 11, 14)
 
 
-def test_an_edited_lot_keeps_to_its_sizes(nights):
+def test_a_lot_keeps_to_its_sizes(nights):
     story = Story(nights, "make")
-    story.night(4, items="item,make_days,make_min,make_multiple\nA,0,,\nB,3,10,5")
+    story.night(4, items="item,make_days,make_min,make_multiple\nA,0,,\nB,3,10,5", stock="item,quantity\nB,3")
     with pytest.raises(InputError, match=r"(?s)under the minimum of 10.*not a multiple of 5"):
-        story.command("edit", story.order, "--line", "B=6")
+        story.command("edit", story.planned["order_id"].item(), "--line", "B=6")
+    story.command("approve", "--all", "--kind", "make")
+    assert story.night(5) == (0, 10)
+    assert "cancel_order" not in story.raised
 
 
 @only("transfer")
