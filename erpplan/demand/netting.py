@@ -116,6 +116,8 @@ class Netting:
     def _known(self, site: int) -> pd.DataFrame:
         """The site's rows of demand, without the forecasts that its solver weighs itself."""
         rows = self._rows[site]
+        if not self._forecasts:
+            return rows
         return rows[(rows["cause"] == DEMAND) | (self._way[self._at(site)][rows["number"]] > SUBCONTRACT)]
 
     def _exploded(self, structure: Structure, surplus: pd.DataFrame | None) -> Network:

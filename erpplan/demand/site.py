@@ -94,9 +94,17 @@ class ReplenishmentSite(Site[Replenishment, Purchases]):
 
     @property
     def size(self) -> int:
-        """An item's forecast counts as a row of demand in each period."""
+        """An item's forecast counts as a row of demand in each period. With lanes, only what is bought counts."""
+        if self._needs.has_lanes:
+            offered = self.problem.market.offers.item
+            return 1 + len(offered) + int(np.count_nonzero(self.problem.items.demand[np.unique(offered)]))
         periods = len(np.unique(self.problem.market.calendar.period_start))
         return super().size + (len(self.forecast.item) * periods if self.forecast else 0)
+
+    @property
+    def needs_solver(self) -> bool:
+        """A branch that gets everything over lanes has nothing to decide."""
+        return not self._needs.has_lanes or len(self.problem.market.offers.item) > 0
 
     def rebuilt(self, tables: Tables) -> "ReplenishmentSite":
         """What lanes or subcontracting have fixed stays, as other sites and the limits were built on it."""

@@ -59,7 +59,7 @@ def site_input(
     shipping: pd.DataFrame | None = None,
 ) -> SiteInput:
     """`committed` are the approved and released orders that arrive here, and `shipping` the transfers that leave."""
-    routes = lanes.routes(name, tables["items"])
+    routes = lanes.routes(name, tables)
     catalogue = build_catalogue("replenishment", lanes.without_idle_offers(tables, routes), committed)
     market, stock = catalogue.market, tables["stock"].sort_values("quantity")
     count, days = len(market.item_names), market.calendar.days

@@ -24,8 +24,9 @@ def net_sites(sites: Sequence[SiteInput], surplus: pd.DataFrame) -> Iterator[Sit
     """In the order of `sites`. Of the `surplus` lanes, those between two of them count."""
     if not sites:
         return
-    names = [site.name for site in sites]
-    surplus = surplus[surplus["from_site"].isin(names) & surplus["to_site"].isin(names)]
+    if len(surplus):
+        names = [site.name for site in sites]
+        surplus = surplus[surplus["from_site"].isin(names) & surplus["to_site"].isin(names)]
     every: Iterator[Needs | Netted]
     if any(site.is_uncertain for site in sites):
         from erpplan.demand.uncertain.netting import netted  # late, as it loads Numba

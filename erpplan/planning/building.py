@@ -90,7 +90,7 @@ def sites_to_solve(
 def _built(case: Case, names: Sequence[str], earlier: EarlierOrders, log: SiteLog) -> list[Site[Any, Any]]:
     lines, holds, follow_up = BySite(earlier.committed), BySite(earlier.holds), BySite(earlier.follow_up)
     failed, kind, sites = log.failures, site_class(case.problem), list[Site[Any, Any]]()
-    blankets = SharedBlankets(case.tables, kind.names(case.tables), earlier.committed)
+    blankets = SharedBlankets(case.tables, kind.names(case.tables), earlier.committed, Lanes(case.tables).routes)
 
     def read(name: str, tables: Tables, build: Callable[[Tables, pd.DataFrame], Built]) -> Built:
         return _with_holds(case.problem, build, blankets.at(name, tables), lines.own(name), holds.own(name))

@@ -15,7 +15,7 @@ from erpplan.demand.site_needs import net_sites
 from erpplan.tables import Tables
 from erpplan.tables.case import Case
 from erpplan.tables.plan_rows import TRANSFER
-from erpplan.tables.sites import BySite, at_each
+from erpplan.tables.sites import at_each
 
 Read = Callable[[str, Tables, Callable[[Tables, pd.DataFrame], SiteInput]], SiteInput]
 """Hands one site's tables, as its holds and blanket orders leave them, and its committed orders to a function."""
@@ -26,13 +26,12 @@ def replenishment_sites(
 ) -> list[ReplenishmentSite]:
     """Only `names` are built, and only their failures are told to the log."""
     lanes, sites, forecasts = Lanes(case.tables), [], case.forecasts or {}
-    transfers = committed[committed["kind"] == TRANSFER]
-    shipping = BySite(transfers.assign(site=transfers["from_site"]))
+    shipping = dict(iter(committed[committed["kind"] == TRANSFER].groupby("from_site"))) if len(committed) else {}
     of_all = SiteLog(lambda _: None, (*case.sites, *case.other_sites), {**case.unsound_sites, **log.failures})
     groups, inputs = lanes.groups(names), dict[str, SiteInput]()
     for name, tables in at_each(case.tables, sorted(set().union(*groups) - of_all.failures.keys())):
         with of_all.isolating_failure(name):
-            build = partial(site_input, name, forecast=forecasts.get(name), lanes=lanes, shipping=shipping.own(name))
+            build = partial(site_input, name, forecast=forecasts.get(name), lanes=lanes, shipping=shipping.get(name))
             inputs[name] = read(name, tables, build)
     errors = _with_suppliers(of_all.failures, lanes)
     for group in groups:

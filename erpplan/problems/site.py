@@ -49,6 +49,11 @@ class Site(ABC, Generic[Model, Decisions]):
         """In rows, as a guess at the work of solving it. A history's length adds none."""
         return 1 + sum(len(rows) for name, rows in self.tables.given.items() if name not in PAST_TABLES)
 
+    @property
+    def needs_solver(self) -> bool:
+        """False where only one plan is possible, which is then the plain rule's."""
+        return True
+
     def rebuilt(self, tables: Tables) -> "Site[Any, Any]":
         """The same site from changed tables. It keeps its committed orders, and its forecast if it has one."""
         return type(self)(self.name, tables, self.committed)

@@ -51,6 +51,11 @@ class SiteRunner:
     def solve(self, limits: SolveLimits) -> SitePlan:
         """Raises `SolverError` if there is no acceptable plan."""
         baseline, earlier, name = self._baseline, self._earlier, self._setup.solver.name
+        if not self.site.needs_solver:
+            only = baseline.evaluation
+            return SitePlan(
+                self.site, baseline.decisions, only, only, only.objective, PLAIN_RULE, PLAIN_RULE, {}, 0, ()
+            )
         start = earlier if earlier and not baseline.evaluation.better_than(earlier.evaluation) else baseline
         self._progress.stage(f"solving with {name}")
         started = limits.clock.elapsed

@@ -9,7 +9,7 @@ from erpplan.planning.building import build_sites
 from erpplan.planning.reading import case_from
 from erpplan.tables.plan_rows import COMMITTED_COLUMNS, rows
 from tests.support.bills import listed, made
-from tests.support.cases import day, frames
+from tests.support.cases import day, frames, write_folder
 
 DEMAND = "item,due_date,quantity,site,reference\n"
 STOCK = "item,quantity,site\n"
@@ -76,6 +76,15 @@ def test_a_purchase_traces_to_the_customer_through_two_lanes(tmp_path):
     result.save(tmp_path)
     header = (tmp_path / "transfer_orders.csv").read_text().splitlines()[0]
     assert header.startswith("item,quantity,from_site,to_site,ship_date,arrival_date,reason")
+
+
+def test_the_commands_verify_and_explain_a_network(tmp_path, run_command):
+    source, out = write_folder(tmp_path / "in", frames(SHOP)), tmp_path / "out"
+    assert "Transfers   1, of which 0 to ship today" in run_command("plan", source, "--solver", "mrp", "--out", out)
+    run_command("verify", source, out)
+    text = " ".join(run_command("explain", source, out, "A").split())
+    assert f"{day(8)} ships to shop -50 0" in text and f"{day(10)} comes from hub +50 50" in text
+    assert f"1 transfer from hub: Due {day(10)}: 50; ship on {day(8)} Covers 50 for SO-1 (A)." in text
 
 
 def test_a_lane_for_one_item_and_a_sites_own_way_of_supply_go_before_a_lane_for_all():
@@ -219,6 +228,11 @@ def test_a_failed_branch_takes_its_suppliers_along_but_not_its_sisters():
     assert list(result.failed_sites) == ["hub", "mall"] and moved(result) == [("A", 50, "hub", "shop", 8, 10)]
     with pytest.raises(InputError, match="site hub supplies site mall, whose needs are not known: demand, row 2"):
         planned(sites=["hub"], **tables)
+
+
+def test_a_blanket_order_goes_to_the_site_that_buys():
+    result = planned(offers="item,supplier,unit_price,total_qty\nA,S,10,30")
+    assert bought(result) == [("hub", "A", 30, 8)] and result.exceptions.empty
 
 
 def test_a_chosen_site_is_netted_with_the_others():

@@ -265,6 +265,14 @@ def test_print_opens_all_of_todays_orders(report):
         assert page.locator("#today .line:visible").count() == len(NAMES)
 
 
+def test_the_transfers_to_ship_today_stand_apart(report):
+    demand = "item,due_date,quantity,site\nA,2027-01-05,4,shop\nA,2027-01-20,6,shop"
+    result = plan(frames(lanes="from_site,to_site,days\nhub,shop,2", demand=demand))
+    with report(result) as page:
+        (today,), every = (opened_texts(page, section, ".entry") for section in ("#ship-today", "#transfers"))
+        assert "Late: ship now" in today and "hub to shop" in today and len(every) == 2
+
+
 def test_make_orders_are_listed_and_a_made_items_stock_counts_them(report):
     result = plan(frames(BIKES, stock="item,quantity\nBIKE,4"))
     with report(result) as page:

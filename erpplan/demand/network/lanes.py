@@ -12,19 +12,21 @@ from erpplan.problems.purchasing.build import DAYS_PER_YEAR
 from erpplan.tables import Tables
 from erpplan.tables.origin import PART_STRIDE
 
+_NO_ROUTES = pd.DataFrame({"from_site": pd.Series(dtype="str"), "days": 0.0, "unit_cost": 0.0, "row": 0})
+
 
 class Lanes:
     """The lanes of a whole case."""
 
     def __init__(self, tables: Tables) -> None:
-        rows = tables["lanes"]
-        rows = rows.assign(row=rows.index % PART_STRIDE)
-        self._tables, self._rows = tables, rows
-        self.surplus = rows[(rows["kind"] == "surplus") & (rows["from_site"] != rows["to_site"])]
-        self._supply = rows[rows["kind"] != "surplus"]
-        self._suppliers = _targets(self._supply["to_site"], self._supply["from_site"])
-        ends = [rows["from_site"], rows["to_site"]]
-        self._neighbours = _targets(pd.concat(ends), pd.concat(ends[::-1]))
+        self._tables, self._supply = tables, tables["lanes"]
+        self.surplus, self._suppliers, self._neighbours = self._supply, dict[str, set[str]](), dict[str, set[str]]()
+        if tables.has_rows("lanes"):
+            rows = self._supply.assign(row=self._supply.index % PART_STRIDE)
+            self.surplus, self._supply = rows[rows["kind"] == "surplus"], rows[rows["kind"] != "surplus"]
+            self._suppliers = _targets(self._supply["to_site"], self._supply["from_site"])
+            ends = [rows["from_site"], rows["to_site"]]
+            self._neighbours = _targets(pd.concat(ends), pd.concat(ends[::-1]))
 
     def joins(self, site: str) -> bool:
         return site in self._neighbours
@@ -42,13 +44,14 @@ class Lanes:
         """Over supply lanes, through any number of levels."""
         return sorted(_reached(site, self._suppliers) - {site})
 
-    def routes(self, site: str, items: pd.DataFrame) -> pd.DataFrame:
+    def routes(self, site: str, tables: Tables) -> pd.DataFrame:
         """By item: the supply lane over which the site gets it.
 
         A lane for all items leaves out those that from_site lacks, and those whose row for this site names a `supply`.
         """
         if site not in self._suppliers:
-            return self._supply.iloc[:0].set_index("item")
+            return _NO_ROUTES
+        items = tables["items"]
         into, names = self._supply[self._supply["to_site"] == site], items["item"]
         parts = [named := into[into["item"].isin(names)]]
         free = names[~names.isin(named["item"]) & ((items["site"] != site) | (items["supply"] == ""))]
@@ -62,7 +65,8 @@ class Lanes:
 
     def without_idle_offers(self, tables: Tables, routes: pd.DataFrame) -> Tables:
         """One site's tables, with no offer for what it does not buy. Such an item's price still sets its holding."""
-        items, frames = tables["items"], dict(tables.given)
+        frames = dict(tables.given)
+        items = frames["items"]
         is_replaced = items["replaced_by"] != ""
         is_idle = is_replaced | (items["supply"] == "make") | items["item"].isin(routes.index)
         if not is_idle.any():

@@ -13,7 +13,8 @@ from erpplan.problems.market.model import TOLERANCE, Market, Purchases
 from erpplan.problems.terms.views import Found
 from erpplan.tables.plan_rows import TRANSFER_ORDER_COLUMNS, rows
 
-MOST_NAMED = 3
+MOST_NAMED, MOST_SITES = 3, 10
+"""Of the sites that can spare an item: those in a message, and those that each buying site looks at."""
 _COLUMNS = {**TRANSFER_ORDER_COLUMNS, "cost": "float64", "is_late": "bool"}
 
 
@@ -46,7 +47,8 @@ class SpareStock:
     def __init__(self, spare: Mapping[str, pd.Series], surplus: pd.DataFrame) -> None:
         """`spare` is by site and item. `surplus` are the lanes, over which it has been moved if that pays."""
         parts = [each.rename_axis("item").reset_index(name="spare").assign(site=site) for site, each in spare.items()]
-        self._rows = pd.concat(parts).sort_values(["spare", "site"], ascending=[False, True])
+        every = pd.concat(parts).sort_values(["spare", "site"], ascending=[False, True])
+        self._rows = every.groupby("item").head(MOST_SITES)
         self._lanes = surplus
 
     def idle_elsewhere(self, site: str, market: Market, lines: Purchases) -> Iterator[Found]:

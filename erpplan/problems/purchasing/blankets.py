@@ -1,7 +1,7 @@
 """Shares a blanket order that names no site among the sites, which are planned apart and would each draw all of it."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -13,17 +13,28 @@ from erpplan.tables.sites import at_each
 
 
 class SharedBlankets:
-    """`committed` are the approved and released lines of all `sites`."""
+    """`committed` are the approved and released lines of all `sites`. `routes` gives a site's supply lanes by item."""
 
-    def __init__(self, tables: Tables, sites: Sequence[str], committed: pd.DataFrame) -> None:
+    def __init__(
+        self,
+        tables: Tables,
+        sites: Sequence[str],
+        committed: pd.DataFrame,
+        routes: Callable[[str, Tables], pd.DataFrame],
+    ) -> None:
         self._shares: dict[str, dict[object, float]] = defaultdict(dict)
         offers = tables["offers"]
         if len(sites) < 2 or (rows := offers[(offers["site"] == "") & (offers["total_qty"] > 0)]).empty:
             return
-        needs = pd.DataFrame({name: _needs(own, rows) for name, own in at_each(tables, sites)}, index=rows.index)
+        of_site, sources = {}, {}
+        for name, at_site in at_each(tables, sites):
+            of_site[name], sources[name] = _needs(at_site, rows), routes(name, at_site)["from_site"]
+        needs = pd.DataFrame(of_site, index=rows.index)
         unseen = committed[committed["is_supply"] & committed["item"].isin(rows["item"])]
         for row, blanket in rows.iterrows():
-            if len(need := needs.loc[[row]].iloc[0].dropna()) < 2:
+            need = needs.loc[[row]].iloc[0].dropna()
+            buyers = np.array([_buyer(site, blanket["item"], sources) for site in need.index], object)
+            if len(need := need.groupby(buyers).sum().reindex(need.index).dropna()) < 2:
                 continue
             # An id that is derived is not known yet, so all of the supplier's lines for the item count then.
             own = unseen[(unseen["item"] == blanket["item"]) & (unseen["supplier"] == blanket["supplier"])]
@@ -49,6 +60,15 @@ class SharedBlankets:
             "to choose the parts, give each site a row of offers with its own total_qty"
         )
         return [text] if self._shares else []
+
+
+def _buyer(site: str, item: str, sources: Mapping[str, pd.Series]) -> str:
+    """The site that buys the item for this one."""
+    for _ in sources:  # no further, in case the lanes form a loop
+        if site not in sources or item not in sources[site].index:
+            break
+        site = sources[site][item]
+    return site
 
 
 def _needs(tables: Tables, blankets: pd.DataFrame) -> pd.Series:
