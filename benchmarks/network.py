@@ -3,7 +3,6 @@
 python -m benchmarks.network [ITEMS [BRANCHES [SECONDS]]]
 """
 
-import os
 import sys
 import time
 
@@ -15,12 +14,10 @@ from erpplan.problems.generators.networks import hub_and_branches
 
 
 def plan(label, frames, seconds):
-    before = os.times()
     found, command = plan_tables(frames, "--time-limit", seconds)
-    cpu = sum(os.times()[2:4]) - sum(before[2:4])
     lanes, gap = found.get("transfer_cost", 0), "none" if found["gap"] is None else f"{found['gap']:.2%}"
     print(
-        f"{label}: {command.seconds:.0f} s ({cpu:.0f} s CPU), {command.megabytes:,.0f} MB; {found['lines']:,} lines "
+        f"{label}: {command.seconds:.0f} s, {command.megabytes:,.0f} MB; {found['lines']:,} lines "
         f"and {found.get('transfers', 0):,} transfers; cost {found['cost']['total'] + lanes:,.0f}, "
         f"of which lanes {lanes:,.0f} (plain rule {found['baseline']['cost']['total'] + lanes:,.0f}); "
         f"gap {gap}; shortage {found['shortage']:,.0f}",

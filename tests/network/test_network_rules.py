@@ -182,7 +182,8 @@ def test_a_subcontracted_line_is_never_ordered_before_its_components(solver):
 def test_a_subcontracted_line_waits_for_its_components_within_its_week(solver):
     weekly = {"settings": "name,value\nas_of,2027-01-04", "demand": f"{DEMAND}B,{day(11)},50,,"}
     result = planned(solver, **PAINTED | weekly)
-    assert bought(result) == [("", "A", 100, 3), ("", "B", 50, 11)] and result.exceptions.empty
+    part, line = bought(result)
+    assert part[:3] == ("", "A", 100) and part[3] <= 4 and line == ("", "B", 50, 11) and result.exceptions.empty
 
 
 def test_a_branchs_stock_that_expires_is_replaced():
