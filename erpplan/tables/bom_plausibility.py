@@ -39,6 +39,7 @@ def _lost_bill(tables: Tables) -> Iterator[str]:
     if not (tables.has_rows("demand") and tables.has_rows("offers")):
         return
     items, offered = tables["items"], distinct_of(tables.given["offers"]["item"])
+    offered = offered | set(items["item"][items["replaced_by"] != ""])  # its successor's offers do
     demanded = distinct_of(tables.given["demand"]["item"])
     if lacking := set(items["item"][items["make_days"] > 0]) - offered:
         sign = "make_days"

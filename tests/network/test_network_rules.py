@@ -223,6 +223,12 @@ def test_an_old_item_is_used_up_at_the_shop_and_at_its_hub_before_its_successors
     assert bought(result) == [("hub", "B", 24, 8)] and result.exceptions.empty
 
 
+def test_an_old_item_is_used_up_at_the_default_site():
+    tables = {"items": "item,replaced_by\nA,\nB,A", "offers": "item,supplier,unit_price\nA,S,1", "lanes": None}
+    result = planned(stock=f"{STOCK}B,30,", demand=f"{DEMAND}B,{day(10)},50,,SO-1", **tables)
+    assert bought(result) == [("", "A", 20, 10)] and result.exceptions.empty and not result.warnings
+
+
 def test_a_failed_branch_takes_its_suppliers_along_but_not_its_sisters():
     tables = {"lanes": f"{LANES}hub,shop,2,,,\nhub,mall,2,,,", "demand": f"{SHOP['demand']}\nA,{day(9)},many,mall,"}
     result = planned(**tables)

@@ -114,7 +114,7 @@ def _supplies(site: SiteInput, place: int, numbers: _Numbers) -> Supplies:
     ]
     way = np.select(choices, [REPLACE, TRANSFER, MAKE, SUBCONTRACT], BUY)
     source = np.full(count, ABSENT)
-    for name in numbers.keys() & set(from_site):
+    for name in numbers.keys() & set(site.routes["from_site"]):
         source[from_site == name] = _numbered(items["item"][from_site == name], *numbers[name])
     make_days, receipt_days, lane_days = (
         floats(days.fillna(0).clip(upper=NEVER // 4)).astype(np.int64)
