@@ -204,3 +204,21 @@ def test_a_book_without_notes_is_served_and_its_limits_hold(company):
         company.ask("low", f"orders/{company.order('U')}/approve", {}, 403)
         assert company.ask("low", f"orders/{company.order('S')}/approve", {})["changed"]
         assert [client.get(page).status_code for page in ("/", "/exceptions", "/item?item=A&site=N")] == [200] * 3
+
+
+def test_a_transfer_is_in_the_chart_once_and_can_be_rejected(company):
+    def arriving():
+        item = company.ask("vera", "item?item=B&site=W")
+        flows = [*item["stock"]["made"]["quantity"], *item["stock"]["supply"]["quantity"]]
+        return sum(flows) + sum(line["stock_quantity"] for line in item["planned"])
+
+    company.plan(lanes="from_site,to_site\nN,W")
+    (order,) = ids(company.ask("vera", "orders?kind=transfer"))
+    company.ask("bea", f"orders/{order}/approve", {})
+    assert arriving() == 7
+    company.plan()
+    assert arriving() == 7
+    with company.client("bea") as client:
+        assert "Transfer from N" in client.get(f"/orders/{order}").text
+        assert client.post(f"/orders/{order}/reject").status_code == 303
+    assert [hold["supplier"] for hold in company.ask("vera", "holds")["results"]] == ["N"]
