@@ -207,7 +207,8 @@ class Netting:
         site, expediter = self._sites[place], self._expediters[place]
         count, days = len(site.opening), site.catalogue.market.calendar.days
         rows, supply = site.demand, site.supply.assign(day=expediter.day)
-        if network := self.network and SiteNetwork(self.network, place, self._known(place), days):
+        network = SiteNetwork(self.network, place, self._known(place), days) if self.network else None
+        if network:
             rows, supply = network.all_demand(), _with_moves(supply, network)
         demand = dated(rows).by_day(count, days)
         if network:

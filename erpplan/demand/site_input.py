@@ -97,7 +97,8 @@ def _components_of(committed: pd.DataFrame, catalogue: SiteCatalogue) -> pd.Data
         return orders
     bill = catalogue.tables["bom"][["parent", "component", "quantity", "scrap", "valid_from", "valid_to"]]
     rows = orders.drop(columns="quantity").merge(bill, left_on="item", right_on="parent")
-    start = rows["order_date"].clip(lower=pd.Timestamp(catalogue.tables.settings.as_of))
+    today = pd.Timestamp(catalogue.tables.settings.as_of)
+    start = rows["order_date"].mask(rows["order_date"] < today, today)
     rows = rows[~(rows["valid_from"] > start) & ~(rows["valid_to"] < start)]
     used = rows["stock_quantity"] * (rows["quantity"] * (1 + rows["scrap"]))
     return rows.assign(item=rows["component"], stock_quantity=used)[committed.columns]

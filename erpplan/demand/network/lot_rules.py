@@ -32,7 +32,7 @@ class LotRules:
     def in_lots(self, needs: Dated) -> tuple[Dated, dict[int, int]]:
         """The needs, which are in order, each on the day of its lot. With each subcontracted lot's order day by key."""
         structure, is_ruled = self._structure, self._has_rule[needs.item]
-        parts, ruled, starts = [take(needs, ~is_ruled)], take(needs, is_ruled), {}
+        parts, ruled, starts = [take(needs, ~is_ruled)], take(needs, is_ruled), dict[int, int]()
         items, first, count = np.unique(ruled.item, return_index=True, return_counts=True)
         for item, begin, size in zip(items.tolist(), first.tolist(), count.tolist(), strict=True):
             own, site = take(ruled, np.arange(begin, begin + size)), structure.items.site[item]

@@ -32,7 +32,7 @@ class SiteNetwork:
 
     def _own(self, rows: Dated) -> Dated:
         begin, end = np.searchsorted(rows.item, [self.first, self.first + len(self.way)])
-        return Dated(*(column[begin:end] for column in rows)).shifted(-self.first)
+        return take(rows, np.arange(begin, end)).shifted(-self.first)
 
     @property
     def pegging(self) -> DemandPegging:

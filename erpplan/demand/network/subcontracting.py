@@ -26,7 +26,8 @@ class Subcontractor:
         self._market, self._dates, offers = catalogue.market, catalogue.dates, catalogue.market.offers
         holding, bill = holding_cost(catalogue, catalogue.tables.settings.holding_rate), catalogue.tables["bom"]
         parent, part = (numbers_of(bill[name], self._market.item_names) for name in ("parent", "component"))
-        parent, part, each = (cells[(parent >= 0) & (part >= 0)] for cells in (parent, part, floats(bill["quantity"])))
+        is_known = (parent >= 0) & (part >= 0)
+        parent, part, each = parent[is_known], part[is_known], floats(bill["quantity"])[is_known]
         # The subcontractor's price is for the work alone, but the components are held inside the item.
         self._holding = np.maximum(holding, sum_by(parent, each * holding[part], len(holding)))
         self._components_day = np.zeros(len(holding), np.int64)

@@ -114,7 +114,7 @@ def replay(registry: Registry, request: Request, case: Case, scope: Scope, progr
 
 def _pasts(case: Case, request: Request, scope: Scope, timeline: Timeline) -> tuple[list[Past], list[str]]:
     """The sites that have something to replay, and what is left out."""
-    settings, pasts, said = case.tables.settings, [], defaultdict(list)
+    settings, pasts, said = case.tables.settings, [], defaultdict[str, list[str]](list)
     if "gap" not in request.settings:
         settings = settings.model_copy(update={"gap": max(settings.gap, GAP)})
     if case.tables.has_rows("lanes"):
