@@ -24,7 +24,7 @@ def read_documents(session: Session, model: str, ids: Iterable[int]) -> dict[int
 
 
 def find_documents(session: Session, model: str, order_ids: Sequence[str]) -> dict[str, Record]:
-    """By order: the oldest that names it and is not cancelled, or else the oldest. Merging requests keeps their names."""
+    """By order: the oldest that names it and is not cancelled, or else the oldest."""
     found: dict[str, Record] = {}
     # Each pattern is tried on every document, so ids are searched by the day that they start with.
     days = sorted({order.partition("-")[0] for order in order_ids})

@@ -22,7 +22,7 @@ class Session:
         self._connection = connection = Connection(location)
         self.address = connection.address
         self._context: Record = {}
-        self._fields: dict[str, set[str]] = {}
+        self._absent: dict[tuple[str, str], list[str]] = {}
         preferences = self.call("res.users", "context_get")
         self.user: int = preferences["uid"]
         self._zone = _zone(preferences.get("tz"))
@@ -39,10 +39,14 @@ class Session:
         return self._connection.call(model, method, ids, context=self._context | (context or {}), **named)
 
     def has(self, model: str, field: str) -> bool:
+        return not self._lacking(model, field)
+
+    def _lacking(self, model: str, fields: str) -> list[str]:
         """Versions and modules differ in their fields."""
-        if model not in self._fields:
-            self._fields[model] = set(self.call(model, "fields_get", attributes=["type"]))
-        return field in self._fields[model]
+        if fields and (model, fields) not in self._absent:
+            known = self.call(model, "fields_get", allfields=fields.split(), attributes=["type"])
+            self._absent[model, fields] = [name for name in fields.split() if name not in known]
+        return self._absent.get((model, fields), [])
 
     def find(
         self, model: str, domain: Sequence[object], fields: str, optional: str = "", **context: object
@@ -56,7 +60,7 @@ class Session:
 
         Pages follow ids, not offsets, which shift when a record leaves the domain.
         """
-        absent = {name: False for name in optional.split() if not self.has(model, name)}
+        absent = dict.fromkeys(self._lacking(model, optional), False)
         names, last = [name for name in f"{fields} {optional}".split() if name not in absent], 0
         while True:
             # Without `load`, a link is a bare id, and Odoo need not work out its name.

@@ -112,7 +112,7 @@ def net_price(line: Record) -> float:
 
 
 def pack_size(multiple: float, size: float, rounding: float) -> float:
-    """In purchase units of `size` stock units. Odoo would take 0.01 of a piece, so they are whole unless a rule says."""
+    """In purchase units of `size` stock units. Odoo would take 0.01 of a piece, so only a rule splits one."""
     if multiple in (0, 1):
         return max(1.0, rounding)
     packs = Fraction(multiple / size).limit_denominator(10_000)

@@ -13,6 +13,7 @@ from erpplan.jobs.discovery.inspection import WORTH_FINDING, TableMatch, inspect
 from erpplan.plugin_api.registry import installed
 
 CONFIG, MAPPING, PASSWORD = "erpplan.toml", "mapping.toml", "ERPPLAN_PASSWORD"
+BOOK = "sqlite:///orders.db"
 
 
 def write_config(source: Location, folder: Path, *, replace: bool = False) -> list[str]:
@@ -25,7 +26,8 @@ def write_config(source: Location, folder: Path, *, replace: bool = False) -> li
     missing = found.missing
     needs_mapping = bool(missing) or any(guess.lacking or not guess.is_verbatim for guess in found.guesses.values())
     template = Template(files(__package__).joinpath("init.toml").read_text(encoding="utf-8"))
-    config = template.substitute(source=quoted(place), mapping="" if needs_mapping else "# ")
+    target = _linked_target(place) if _takes_drafts(source) else BOOK
+    config = template.substitute(source=quoted(place), target=quoted(target), mapping="" if needs_mapping else "# ")
     with writing_to(folder):
         folder.mkdir(parents=True, exist_ok=True)
         (folder / MAPPING).write_text("\n".join(mapping_lines(found)) + "\n", encoding="utf-8")
@@ -44,7 +46,20 @@ def write_config(source: Location, folder: Path, *, replace: bool = False) -> li
     steps += [f"check the guesses in {folder / MAPPING}"] * needs_mapping
     steps += [f"set {name} in the environment" for name in re.findall(r"\$\{(\w+)\}", place)]
     steps += [f"erpplan run {folder / CONFIG} --dry-run"]
+    if target != BOOK:
+        steps[-1] = f"erpplan run {folder / CONFIG}, which proposes orders and sends none"
+        steps += [f"erpplan orders approve sqlite:///{folder / 'orders.db'} ORDER_ID, and the next run sends it as a draft"]
     return [*said, f"Wrote {folder / CONFIG} and {folder / MAPPING}. Next:", *(f"  {step}" for step in steps)]
+
+
+def _takes_drafts(source: Location) -> bool:
+    """Whether it is a live ERP's URL, of the form that `ErpAddress` reads."""
+    is_remote = source.scheme.endswith(("+http", "+https"))
+    return is_remote and installed().adapter(source).hook("erpplan_open_order_book") is not None
+
+
+def _linked_target(place: str) -> str:
+    return place if re.search(r"[?&]book=", place) else f"{place}{'&' if '?' in place else '?'}book={BOOK}"
 
 
 def _place(source: Location, folder: Path) -> str:

@@ -41,12 +41,13 @@ class ErpAddress:
             _ = url.port
         except ValueError:
             # The parser's own message would quote part of a password that holds "/", "?" or "#".
-            raise InputError(f"{location} is not of the form {form}; percent-encode the password") from None
+            raise InputError(f"the URL is not of the form {form}; percent-encode the password") from None
         option = f"(?:{'|'.join(['send', 'history', *map(re.escape, options)])})=[^&]*"
         # The book's URL is taken as it stands, with any query of its own.
         query = re.fullmatch(rf"((?:{option}(?:&|$))*)(?:book=(.*?)((?:&{option})*))?", url.query)
         if not (url.hostname and url.username and url.password and url.path.strip("/") and query):
-            raise InputError(f"{location} is not of the form {form}")
+            # It is not quoted, since a key that stands in the wrong place would not be hidden.
+            raise InputError(f"the URL is not of the form {form}")
         given = {"send": "approved", **dict(parse_qsl(f"{query[3] or ''}&{query[1]}")), "book": query[2] or ""}
         history = given.get("history")
         if history is not None and not re.fullmatch(r"[0-9]{1,5}", history):
