@@ -7,7 +7,7 @@ PYTEST := $(BIN)/pytest --numprocesses 2 --dist worksteal
 # The tests start hundreds of interpreters, each of which would otherwise parse the project again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: install install-dev demo test lint compile compile-buying compile-scheduling test-core test-erp test-lowest schemas bench
+.PHONY: install install-dev demo test lint compile compile-buying compile-scheduling test-core test-erp test-odoo test-lowest schemas bench
 
 install: $(INSTALLED)
 
@@ -55,6 +55,10 @@ test-core: compile
 
 test-erp: $(INSTALLED)-dev
 	$(PYTEST) -m erp
+
+# ERPPLAN_TEST_ODOO is an administrator's URL for a throwaway Odoo. With ERPPLAN_RECORD_ODOO=yes the recordings are renewed.
+test-odoo: $(INSTALLED)-dev
+	$(BIN)/pytest -m odoo tests/odoo
 
 # Installs the lowest versions that pyproject.toml allows, in an environment that is thrown away, and plans with them.
 test-lowest:

@@ -8,7 +8,7 @@ from erpplan import InputError
 from erpplan_odoo.master_data import MasterData
 from erpplan_odoo.session import Record, Session
 
-_BILL = "type sequence product_id product_tmpl_id product_qty product_uom_id produce_delay"
+_BILL = "type product_id product_tmpl_id product_qty product_uom_id produce_delay"
 _VARIANTS = "bom_product_template_attribute_value_ids"
 
 
@@ -30,7 +30,10 @@ class Bills:
     def _read(self, session: Session) -> None:
         domain = [["active", "=", True], session.ours(or_shared=True)]
         bills = session.find("mrp.bom", domain, _BILL, "subcontractor_ids enable_batch_size batch_size")
-        for bill in sorted(bills, key=lambda each: (each["sequence"], not each["product_id"], each["id"])):
+        # Odoo must sort them: an empty sequence comes last, but reads as 0.
+        ranked = session.call("mrp.bom", "search", domain=domain, order="sequence, product_id, id")
+        rank = {number: place for place, number in enumerate(ranked)}
+        for bill in sorted(bills, key=lambda each: rank.get(each["id"], len(rank))):
             self._of_template[bill["product_tmpl_id"], bill["type"]].append(bill)
         fields = f"bom_id product_id product_qty product_uom_id {_VARIANTS}"
         lines = session.find("mrp.bom.line", [["bom_id.active", "=", True], session.ours(or_shared=True)], fields)

@@ -7,8 +7,10 @@ from erpplan.remote import RefusedError
 from erpplan_odoo.session import Record, Session, batches
 
 PURCHASE, TRANSFER, PRODUCTION = "purchase.order", "stock.picking", "mrp.production"
+MODELS = {"EP": PURCHASE, "ET": TRANSFER, "EM": PRODUCTION}
+"""By the start of an order's id."""
 _FIELDS = {PURCHASE: " receipt_status partner_id currency_id picking_type_id date_order", TRANSFER: "", PRODUCTION: ""}
-_ORDER_ID = re.compile(r"EP\d{6}-[A-Z2-7]{10}")
+_ORDER_ID = re.compile(r"E[PTM]\d{6}-[A-Z2-7]{10}")
 _SEARCHED_AT_ONCE = 50
 
 
@@ -27,7 +29,7 @@ def find_documents(session: Session, model: str, order_ids: Sequence[str]) -> di
     """By order: the oldest that names it and is not cancelled, or else the oldest."""
     found: dict[str, Record] = {}
     # Each pattern is tried on every document, so ids are searched by the day that they start with.
-    days = sorted({order.partition("-")[0] for order in order_ids})
+    days = sorted({order.partition("-")[0] for order in order_ids if MODELS[order[:2]] == model})
     for start in range(0, len(days), _SEARCHED_AT_ONCE):
         terms = [["origin", "ilike", f"{day}-"] for day in days[start : start + _SEARCHED_AT_ONCE]]
         matches = session.find(model, [session.ours(), *"|" * (len(terms) - 1), *terms], "id")

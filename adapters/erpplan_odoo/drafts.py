@@ -1,7 +1,7 @@
 """An order as the values of a draft request for quotation, transfer or manufacturing order."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -36,7 +36,7 @@ class DraftBuilder:
     def draft(self, order: pd.DataFrame) -> Draft:
         lines: list[Any] = list(order.itertuples())
         build = {"purchase": self._request, "transfer": self._transfer, "make": self._production}
-        return build[getattr(lines[0], "kind", "purchase")](lines)
+        return build[lines[0].kind](lines)
 
     def _request(self, lines: list[Any]) -> Draft:
         """The currency and the buyer are named, or Odoo would take its own, and let its scheduler add lines."""
@@ -55,6 +55,8 @@ class DraftBuilder:
             "user_id": session.user,
         }
         rows = [self._request_line(line, price) for line, price in zip(lines, prices, strict=True)]
+        for row, text in zip(rows, self._descriptions(lines, prices), strict=False):
+            row["order_line/name"] = text
         return Draft(PURCHASE, _linked(links) | {"date_order": session.moment_on(lines[0].order_date.date())}, rows)
 
     def _request_line(self, line: Any, price: Record) -> Record:
@@ -73,6 +75,17 @@ class DraftBuilder:
             "date_planned": self._session.moment_on(line.delivery_date.date()),
         }
         return {f"order_line/{name}": value for name, value in values.items()}
+
+    def _descriptions(self, lines: list[Any], prices: list[Record]) -> Iterator[str]:
+        """With the vendor's own codes and names, which an import leaves out. None, if it has none for these lines."""
+        session, fields = self._session, ["display_name", "description_purchase"]
+        if not any(price["product_code"] or price["product_name"] for price in prices):
+            return
+        (vendor,) = session.call("res.partner", "read", [prices[0]["partner_id"]], fields=["lang"])
+        for line, price in zip(lines, prices, strict=True):
+            context = {"seller_id": price["id"], **({"lang": vendor["lang"]} if vendor["lang"] else {})}
+            (product,) = session.call("product.product", "read", [self._product(line.item)], context, fields=fields)
+            yield "\n".join(filter(None, (product[field] for field in fields)))
 
     def _transfer(self, lines: list[Any]) -> Draft:
         session, source = self._session, self._warehouse(lines[0].from_site)

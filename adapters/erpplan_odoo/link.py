@@ -8,7 +8,7 @@ import pandas as pd
 
 from erpplan import AccessError, Location
 from erpplan.remote import ErpDrafts, ErpOrder
-from erpplan_odoo.documents import PRODUCTION, PURCHASE, TRANSFER, create_once, find_documents, read_documents
+from erpplan_odoo.documents import MODELS, PURCHASE, create_once, find_documents, read_documents
 from erpplan_odoo.drafts import Draft, DraftBuilder
 from erpplan_odoo.protocol import OdooError
 from erpplan_odoo.session import Record, Session
@@ -18,11 +18,11 @@ _UNCONFIRMED = ("draft", "sent", "to approve")
 
 class OdooDrafts(ErpDrafts):
     erp = "Odoo"
+    kinds = ("purchase", "transfer", "make")
     refuses_copies = True
 
     def __init__(self, session: Session) -> None:
         self._session = session
-        self._models = [PURCHASE, TRANSFER, *[PRODUCTION] * session.has("stock.warehouse", "manu_type_id")]
 
     @classmethod
     def connect(cls, location: Location) -> AbstractContextManager[ErpDrafts]:
@@ -30,7 +30,7 @@ class OdooDrafts(ErpDrafts):
 
     def follow(self, sent: Mapping[str, str], approved: Sequence[str]) -> dict[str, ErpOrder]:
         fates = {}
-        for model in self._models:
+        for model in MODELS.values():
             links = {order: text.partition(",") for order, text in sent.items()}
             ids = {order: int(number) for order, (kind, _, number) in links.items() if kind == model}
             documents = read_documents(self._session, model, ids.values())
@@ -55,7 +55,7 @@ class OdooDrafts(ErpDrafts):
     def _found(self, order_ids: Sequence[str]) -> dict[str, ErpOrder]:
         return {
             order: _fate(model, document)
-            for model in reversed(self._models)
+            for model in MODELS.values()
             for order, document in find_documents(self._session, model, order_ids).items()
         }
 

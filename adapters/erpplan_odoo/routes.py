@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import accumulate
 from typing import NamedTuple
 
 from erpplan_odoo.bills import Bill, Bills
@@ -45,6 +46,8 @@ class Routes:
         self._rules: dict[int, list[Record]] = defaultdict(list)
         for rule in session.find("stock.rule", usable, _RULE):
             self._rules[rule["route_id"]].append(rule)
+        buys = (rule for rules in self._rules.values() for rule in rules if rule["action"] == "buy")
+        self._buying = {master.warehouse_of.get(rule["location_dest_id"]) for rule in buys}
         categories = (product["categ_id"] for product in master.products.values())
         self._categories = session.by_id("product.category", categories, "total_route_ids")
         self._points: dict[tuple[int, int], ReorderingRule] = {}
@@ -67,13 +70,25 @@ class Routes:
             known.least + least, most, known.multiple or multiple, known.route or point["route_id"]
         )
 
-    def supply(self, product: int, warehouse: int) -> Supply:
+    def supplies(self, product: int) -> dict[int, Supply]:
+        """By warehouse. Of those that would supply each other, the oldest buys or makes."""
+        found = {warehouse: self._supply(product, warehouse) for warehouse in self._master.warehouses}
+        for warehouse in found:
+            sources = accumulate(found, lambda each, _: each and found[each].from_warehouse, initial=warehouse)
+            if warehouse in list(sources)[1:]:
+                found[warehouse] = self._supply(product, warehouse, may_transfer=False)
+        return found
+
+    def _supply(self, product: int, warehouse: int, *, may_transfer: bool = True) -> Supply:
         """The first route that can work decides: the rule's, the product's or its category's, then the warehouse's."""
         rule, own = self._points.get((product, warehouse)), self._routes_of(product)
         routes = [*self._sorted([rule.route] if rule else []), *own]
         routes += self._sorted(self._master.warehouses[warehouse]["route_ids"])
+        if warehouse not in self._buying:  # where Odoo would find no rule
+            routes += self._sorted([each for each, route in self._routes.items() if route["supplied_wh_id"]])
         ways = (way for route in routes for way in self._ways(route, product, warehouse))
-        supply = next(ways, None) or self._bought(product) or self._made(product) or Supply("buy")
+        supply = next((way for way in ways if may_transfer or way.way != "transfer"), None)
+        supply = supply or self._bought(product) or self._made(product) or Supply("buy")
         is_wanted = bool(rule and rule.most) or not any(map(self._is_to_order, own))
         return replace(supply, rule=rule, is_stocked=is_wanted and self._master.products[product]["active"])
 

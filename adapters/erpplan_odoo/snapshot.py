@@ -28,7 +28,7 @@ class OdooSnapshot:
         routes, kits = Routes(session, master, bills, self._vendors), set(bills.kits)
         products = [product for product in master.products if product not in kits]
         self._holdings, self._flows = FlowReader(session, master, bills, routes).read(products)
-        supplies = {(product, each): routes.supply(product, each) for product in products for each in master.sites}
+        supplies = {(product, at): each for product in products for at, each in routes.supplies(product).items()}
         needed = {flow.product for flow in self._flows}
         needed.update(part for supply in supplies.values() if supply.bill for part in supply.bill.components)
         self._supplies = {

@@ -13,6 +13,7 @@ from erpplan_odoo.master_data import MasterData, unique_names
 from erpplan_odoo.session import Record, Session
 
 _LINE = "partner_id product_id product_tmpl_id sequence min_qty price discount currency_id delay date_start date_end"
+_LINE += " product_code product_name"
 _OFFER_COLUMNS = ["offer", "item", "supplier", "site", "unit_price", "discount", "min_qty", "max_qty", "multiple"]
 _OFFER_COLUMNS += ["lead_days", "valid_from", "valid_to", "unit", "unit_size"]
 

@@ -48,7 +48,9 @@ def write_config(source: Location, folder: Path, *, replace: bool = False) -> li
     steps += [f"erpplan run {folder / CONFIG} --dry-run"]
     if target != BOOK:
         steps[-1] = f"erpplan run {folder / CONFIG}, which proposes orders and sends none"
-        steps += [f"erpplan orders approve sqlite:///{folder / 'orders.db'} ORDER_ID, and the next run sends it as a draft"]
+        steps += [
+            f"erpplan orders approve sqlite:///{folder / 'orders.db'} ORDER_ID, and the next run sends it as a draft"
+        ]
     return [*said, f"Wrote {folder / CONFIG} and {folder / MAPPING}. Next:", *(f"  {step}" for step in steps)]
 
 

@@ -60,7 +60,9 @@ class Company:
 
     def ref(self, name):
         module, _, name = name.partition(".")
-        return self.call("ir.model.data", "check_object_reference", None, {"active_test": False}, module=module, xml_id=name)[1]
+        return self.call(
+            "ir.model.data", "check_object_reference", None, {"active_test": False}, module=module, xml_id=name
+        )[1]
 
     def warehouse(self, code, **values):
         self.create("stock.warehouse", code, name=code.title(), code=code, company_id=self["company"], **values)
@@ -101,7 +103,9 @@ class Company:
             for code, each in quantities.items()
         ]
         kind = self[f"{site}.{'in' if incoming else 'out'}_type_id"]
-        picking = self.create("stock.picking", picking_type_id=kind, move_ids=moves, **ends)
+        picking = self.create(
+            "stock.picking", picking_type_id=kind, move_ids=moves, scheduled_date=self.moment(days), **ends
+        )
         if confirm:
             self.call("stock.picking", "action_confirm", [picking])
         return picking
@@ -131,8 +135,8 @@ class Company:
     def run_scheduler(self):
         self.call("procurement.group", "run_scheduler", company_id=self["company"])
 
-    def purchases(self, fields="origin state"):
-        return self.read("purchase.order", fields, ["company_id", "=", self["company"]], ["origin", "like", "EP"])
+    def purchases(self, fields="origin state", *domain):
+        return self.read("purchase.order", fields, ["company_id", "=", self["company"]], *domain)
 
     def new_user(self, groups):
         """The login and an API key."""
@@ -151,8 +155,10 @@ def found_company(admin_url):
     erp.write("res.users", erp.admin, company_ids=[[4, company]])
     erp.facts |= {"company": company, "country": address["country_id"]}
     names = {
-        **{"vendors": "stock.stock_location_suppliers", "customers": "stock.stock_location_customers"},
-        **{"buy": "purchase_stock.route_warehouse0_buy", "manufacture": "mrp.route_warehouse0_manufacture"},
+        "vendors": "stock.stock_location_suppliers",
+        "customers": "stock.stock_location_customers",
+        "buy": "purchase_stock.route_warehouse0_buy",
+        "manufacture": "mrp.route_warehouse0_manufacture",
         **{unit: f"uom.product_uom_{unit}" for unit in ("unit", "dozen", "kgm", "gram")},
     }
     erp.facts |= {label: erp.ref(name) for label, name in names.items()}
@@ -174,7 +180,9 @@ def _api_key(url, login, password):
     root = f"{parts.scheme.removeprefix('odoo+')}://{parts.netloc.rpartition('@')[2]}"
 
     def post(path, **parameters):
-        request = Request(root + path, json.dumps({"params": parameters}).encode(), {"Content-Type": "application/json"})
+        request = Request(
+            root + path, json.dumps({"params": parameters}).encode(), {"Content-Type": "application/json"}
+        )
         with browser.open(request) as reply:
             answer = json.load(reply)
         assert "error" not in answer, answer["error"]["data"]["message"]

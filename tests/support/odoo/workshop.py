@@ -54,8 +54,8 @@ def _products(erp):
         erp.price(code, "Acme", price, 4)
     erp.price("CASE", "Subco", 12, 7)
     erp.bill("KIT", [("BOLT", 1, "dozen"), ("GLUE", 1, "unit")], type="phantom", product_qty=2)
-    erp.bill("FRAME", [("KIT", 2, "unit"), ("WIRE", 500, "gram")], produce_delay=3)
-    erp.bill("FRAME", [("WIRE", 9, "kgm")], sequence=99)
+    erp.bill("FRAME", [("WIRE", 9, "kgm")])  # with no sequence, it comes last
+    erp.bill("FRAME", [("KIT", 2, "unit"), ("WIRE", 500, "gram")], produce_delay=3, sequence=5)
     subcontracted = {"type": "subcontract", "subcontractor_ids": [[4, erp["Subco"]]]}
     erp.bill("CASE", [("SHEET", 2, "unit"), ("GLUE", 1, "unit")], **subcontracted)
     erp.rule("BOLT", "MAIN", 100, 400, trigger="manual")
@@ -82,7 +82,6 @@ def _orders(erp):
     erp.shipment("MAIN", 12, {"BOLT": 900, "WIRE": 40, "CASE": 30})
     erp.shipment("MAIN", 25, {"FRAME": 20})
     erp.shipment("MAIN", 9, {"BOLT": 5000}, confirm=False)
-    erp.shipment("SHOP", 15, {"LAMP": 9})
     erp.finish(erp.confirm(erp.request("Acme", 6, {"BOLT": 10})), share=0.4)
     erp.request("Łódź Steel", 8, {"WIRE": 7}, currency_id=erp["euro"])
     erp.request("Acme", 9, {"KIT": 4})
@@ -93,3 +92,7 @@ def _orders(erp):
     making = erp.create("mrp.production", product_id=erp["FRAME"], product_qty=3, date_start=erp.moment(4))
     erp.call("mrp.production", "action_confirm", [making])
     erp.run_scheduler()
+    erp.write("stock.warehouse", erp["MAIN"], resupply_wh_ids=[[4, erp["SHOP"]]])
+    (back,) = erp.read("stock.route", "id", ["supplied_wh_id", "=", erp["MAIN"]])
+    erp.write("product.product", erp["LAMP"], route_ids=[[4, back["id"]]])
+    erp.shipment("SHOP", 15, {"LAMP": 9})
