@@ -64,21 +64,25 @@ def row(name: str, case, lines: pd.DataFrame, folder: Path) -> dict[str, object]
     }
 
 
+def compare(raw, name: str, lines: pd.DataFrame, folder: Path) -> None:
+    """Prints an ERP's own lines beside our plans for the same tables."""
+    for order_cost in (0, 25):
+        case = case_from(
+            raw | {"suppliers": raw["suppliers"].assign(order_cost=order_cost)}, Request(settings=SETTINGS)
+        )
+        rows = [row(name, case, lines, folder)]
+        for solver in ("mrp", "auto"):
+            result = plan_case(installed(), Request(solver=solver, time_limit=10), case, Progress())
+            rows.append(row(solver, case, result.lines, folder) | {"proven gap %": result.gap and 100 * result.gap})
+        print(f"order_cost {order_cost}\n{pd.DataFrame(rows).round(2).to_string(index=False)}")
+
+
 def main() -> None:
     with tempfile.TemporaryDirectory() as name, serving(Path(name)) as server:
         erp, folder = found_company(server), Path(name, "plan")
         folder.mkdir()
         raw = read_source(installed(), Location(erp.url), SourceMapping())
-        wizard = wizards_lines(erp, case_from(raw, Request()).tables["offers"])
-        for order_cost in (0, 25):
-            case = case_from(
-                raw | {"suppliers": raw["suppliers"].assign(order_cost=order_cost)}, Request(settings=SETTINGS)
-            )
-            rows = [row("Tryton's wizard", case, wizard, folder)]
-            for solver in ("mrp", "auto"):
-                result = plan_case(installed(), Request(solver=solver, time_limit=10), case, Progress())
-                rows.append(row(solver, case, result.lines, folder) | {"proven gap %": result.gap and 100 * result.gap})
-            print(f"order_cost {order_cost}\n{pd.DataFrame(rows).round(2).to_string(index=False)}")
+        compare(raw, "Tryton's wizard", wizards_lines(erp, case_from(raw, Request()).tables["offers"]), folder)
 
 
 if __name__ == "__main__":

@@ -15,6 +15,7 @@ from erpplan import AccessError, InputError, Location
 from erpplan.remote import ErpAddress, NoReplyError, RefusedError
 
 _FORM = "odoo+https://LOGIN:KEY@HOST/DATABASE[?company=NAME&history=DAYS&send=approved|all|all_kinds&book=URL]"
+_FORM += ", which has the API key after the login"
 _OLDEST, _FIRST_WITH_JSON_2 = 17, 19
 _RATE_PAUSES = (1.0, 2.0, 4.0, 8.0)
 """Seconds before each further try of a call that was turned away, unless the server names them."""

@@ -9,15 +9,17 @@ _SCHEME = re.compile(r"([a-z][a-z0-9+.\-_]+)://", re.IGNORECASE)
 # Greedy up to the last "@", because people paste passwords that hold "@" or "/" unescaped.
 # Oracle's own tools write user/password@host.
 _USER_PASSWORD = re.compile(r"(://(?!\?)[^:/\s]*:|\boracle[\w+]*://[^:/@\s]+/(?![^@\s]*\?\w+=))\S*@")
-_SECRET = r"\b\w*(?:password|passwd|passcode|pwd|token|secret|api_?key|private_key|credentials_base64)"
+_SECRET = r"\b\w*(?:password|passwd|passcode|pwd|token|secret|api_?key|\bkey|private_key|credentials_base64)"
 # ODBC puts braces around a value that holds ";", and doubles a "}" inside them.
 _BRACED = r"(?:\{|%7B)(?:(?:\}|%7D){2}|(?!\}|%7D).)*(?:\}|%7D)"
 _PARAMETER = re.compile(rf"({_SECRET}(?:%20|\+)*=)(?:%20|\+)*(?:{_BRACED})?[^&;\s]*", re.IGNORECASE)
 _ENCODED_PARAMETER = re.compile(rf"({_SECRET}(?:%20|\+)*%3D)(?:%20|\+)*(?:{_BRACED})?(?:(?!%3B)[^&\s])*", re.IGNORECASE)
+_LONE_KEY = re.compile(r"(\+https?://)[^:/\s]+@(?=[^@\s]*(?:\s|$))")  # an ERP's API key, put where the user belongs
 
 
 def redact(text: str) -> str:
     """Replace the passwords of any URLs in `text`."""
+    text = _LONE_KEY.sub(r"\1***@", text)
     return _ENCODED_PARAMETER.sub(r"\1***", _PARAMETER.sub(r"\1***", _USER_PASSWORD.sub(r"\1***@", text)))
 
 

@@ -104,6 +104,7 @@ def test_json_2_refuses_a_wrong_key(workshop, key):
 @pytest.mark.parametrize("rest", [f"{KEY}@odoo/db", f"me:{KEY}@odoo", f"odoo/db?key={KEY}", f"me:{KEY}@odoo/db?firm=1"])
 def test_a_malformed_url_is_refused_without_its_key(rest):
     assert "odoo+https://LOGIN:KEY@HOST/DATABASE" in str(failure(f"odoo+https://{rest}"))
+    assert KEY not in str(Location(f"odoo+https://{rest}"))
 
 
 def test_the_url_fixes_the_company(workshop):
