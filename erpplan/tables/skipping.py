@@ -20,8 +20,8 @@ _STANDING_ALONE = ("limits", "storage", "holidays", "settings")
 def can_skip(fault: Fault, tables: Tables, findings: Findings) -> bool:
     if findings.is_whole(fault) or fault.table is None or fault.table not in tables.given:
         return False
-    if fault.table == "units":  # a row without an item concerns every item
-        return bool(tables.given["units"]["item"].get(fault.row))
+    if fault.table in ("units", "lanes"):  # a row without an item concerns every item
+        return bool(tables.given[fault.table]["item"].get(fault.row))
     return fault.table in (*_OF_SUPPLIERS, "bom") or "item" in tables.given[fault.table]
 
 
@@ -69,8 +69,7 @@ def without_bad_rows(tables: Tables, findings: Findings) -> Tables:
     for supplier, items in _items_of(tables, by_supplier).items():
         for item in items or [""]:
             by_item[item] += by_supplier[supplier]
-    if tables.has_rows("bom"):
-        _follow_components(tables, by_item, findings)
+    _follow_needs(tables, by_item, findings)
     frames = {}
     for name, frame in tables.given.items():
         dropped = frame.index.isin(rows[name])
@@ -85,12 +84,31 @@ def without_bad_rows(tables: Tables, findings: Findings) -> Tables:
     return replace(tables, given=frames, skipped=skipped)
 
 
-def _follow_components(tables: Tables, by_item: dict[str, list[Fault]], findings: Findings) -> None:
-    """Without a made item, the demand for all that goes into it is too low."""
-    offers, bom = tables["offers"], tables["bom"]
+def _follow_needs(tables: Tables, by_item: dict[str, list[Fault]], findings: Findings) -> None:
+    """Without an item, its components and successor lack demand, and the items that it replaces lack a successor."""
+    along = _components(tables, by_item, findings) if tables.has_rows("bom") else defaultdict(list)
+    items = tables["items"]
+    for old, new in items.loc[items["replaced_by"].isin(items["item"]), ["item", "replaced_by"]].to_numpy():
+        along[old].append((new, f"replaces {old}"))
+        along[new].append((old, f"is replaced by {new}"))
+    queue = [(item, item) for item in sorted(by_item.keys() - {""})]
+    for item, cause in queue:
+        for other, relation in along[item]:
+            if other not in by_item:
+                fault, why = by_item[cause][0], relation or f"goes into {cause}"
+                by_item[other].append(replace(fault, message=f"{fault.message}; this item {why}"))
+                queue.append((other, other if relation else cause))
+
+
+def _components(
+    tables: Tables, by_item: dict[str, list[Fault]], findings: Findings
+) -> defaultdict[str, list[tuple[str, str]]]:
+    """By item that may be made or subcontracted. One that has only bad rows is left out."""
+    offers, bom, items = tables["offers"], tables["bom"], tables["items"]
     today = pd.Timestamp(tables.settings.as_of)
     is_later = (offers["valid_from"] - today).dt.days >= tables.settings.horizon_days
     bought = offers["item"][(offers["site"] == "") & ~(offers["valid_to"] < today) & ~is_later]
+    bought = bought[~bought.isin(items["item"][items["supply"].isin(["make", "subcontract"])])]
     bom = bom[~bom["parent"].isin(bought)]
     bad = {fault.row: fault for fault in findings.faults if fault.table == "bom"}
     is_bad = bom.index.isin(list(bad))
@@ -99,14 +117,8 @@ def _follow_components(tables: Tables, by_item: dict[str, list[Fault]], findings
         by_item[parent].append(bad[cast(int, row)])
     components = defaultdict(list)
     for parent, component in bom.loc[~is_bad & ~(bom["valid_to"] < today), ["parent", "component"]].to_numpy():
-        components[parent].append(component)
-    queue = [(item, item) for item in sorted(by_item)]
-    for parent, cause in queue:
-        for component in components[parent]:
-            if component not in by_item:
-                fault = by_item[cause][0]
-                by_item[component].append(replace(fault, message=f"{fault.message}; this item goes into {cause}"))
-                queue.append((component, cause))
+        components[parent].append((component, ""))
+    return components
 
 
 def _suppliers_of(tables: Tables, table: str, row: int) -> list[str]:

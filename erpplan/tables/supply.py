@@ -113,7 +113,9 @@ def lane_warnings(tables: Tables) -> Iterator[str]:
     for column in ("from_site", "to_site"):
         for row, site in lanes[column][~lanes[column].isin(named)].drop_duplicates().items():
             named.add(site)
-            meant = alike.get(folded(site)) or next(iter(get_close_matches(site, alike.values(), 1)), "")
+            close = get_close_matches(site, alike.values())
+            swapped = [each for each in close if sorted(each) == sorted(site)]
+            meant = alike.get(folded(site)) or next(iter(swapped + close), "")
             yield (
                 f"lanes, row {cast(int, row) % PART_STRIDE}, column {column}: no other table names the site {site!r}; "
                 + (f"did you mean {meant!r}?" if meant else "is it misspelt?")
