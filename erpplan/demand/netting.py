@@ -142,18 +142,15 @@ class Netting:
             move_surplus(exploder, structure, catalogues, surplus, every, self._supply_of(item))
         explosion, self.left_over = exploder.result(), exploder.left_over
 
-        may_be_late = self._way != TRANSFER
-        if self._forecasts and (firm := self._forecasts.firm.network):
-            may_be_late |= firm.may_be_late
-        else:
-            may_be_late[explosion.lots.item[explosion.start[explosion.lots.node] < 0]] = True
+        firm = self._forecasts.firm.network if self._forecasts else None
+        most_late = firm.most_late if firm else np.where(self._way == TRANSFER, exploder.late, np.inf)
         cause = np.concatenate(
             [*(rows["cause"] for rows in self._rows), np.repeat([BACKLOG, SAFETY, LOT_SIZE], len(item))]
         )
         reference = np.concatenate(
             [*(texts(rows["reference"]) for rows in self._rows), np.full(3 * len(item), "", object)]
         )
-        return Network(structure, explosion, joined([demand, backlog, safety, excess]), cause, reference, may_be_late)
+        return Network(structure, explosion, joined([demand, backlog, safety, excess]), cause, reference, most_late)
 
     def _own(self, site: int, rows: Dated) -> Dated:
         """Of rows that are sorted by item."""

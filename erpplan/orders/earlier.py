@@ -11,7 +11,7 @@ from erpplan.orders.book import OrderBook, open_order_book
 from erpplan.orders.follow_up import follow_up
 from erpplan.orders.holds import holds_in_force
 from erpplan.orders.ids import is_internal, with_order_ids
-from erpplan.orders.internal import with_internal_ids
+from erpplan.orders.internal import NextWorking, with_internal_ids
 from erpplan.orders.site_mismatches import gone_sites, half_shown_transfers, misplaced_orders, orphan_warnings
 from erpplan.orders.state import BookState
 from erpplan.tables import SourceMapping
@@ -63,12 +63,12 @@ class EarlierOrders:
         return self.proposed[~self.proposed["item"].isin(self.skipped_items)]
 
     def with_internal_ids(
-        self, tables: Mapping[str, pd.DataFrame], sites: Collection[str]
+        self, tables: Mapping[str, pd.DataFrame], sites: Collection[str], next_working: NextWorking
     ) -> tuple[dict[str, pd.DataFrame], pd.DataFrame]:
         """A plan's further tables, with its transfers and make orders named, and the exceptions of the held ones."""
         lines = self.proposed_internal
         kept = lines[lines["item"].isin(self.skipped_items) & lines["site"].isin(sites)]
-        return with_internal_ids(tables, kept, self.internal_holds, self.taken_ids)
+        return with_internal_ids(tables, kept, self.internal_holds, self.taken_ids, next_working)
 
     def with_kept_lines(self, lines: pd.DataFrame, case: Case, sites: Collection[str]) -> pd.DataFrame:
         """Each kept line joins the order of its supplier and day, so an order that is as it was gets its id again."""

@@ -1,9 +1,11 @@
 """A plan's transfers and make orders as orders: one for each lane and day, and one for each lot."""
 
-from collections.abc import Container, Mapping
+from collections.abc import Callable, Container, Mapping
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from erpplan.core.wording import quantity_text
 from erpplan.orders.holds import hold_texts
@@ -23,6 +25,8 @@ from erpplan.tables.plan_rows import (
 _DAY = pd.Timedelta(days=1)
 _PLACE = ["item", "site", "from_site"]
 _DATES = ["order_date", "delivery_date"]
+NextWorking = Callable[[NDArray[np.datetime64]], NDArray[np.datetime64]]
+"""Gives the first working day from each date on."""
 
 
 @dataclass(frozen=True)
@@ -54,7 +58,11 @@ _LAYOUTS = (
 
 
 def with_internal_ids(
-    tables: Mapping[str, pd.DataFrame], kept: pd.DataFrame, holds: pd.DataFrame, taken: Container[str]
+    tables: Mapping[str, pd.DataFrame],
+    kept: pd.DataFrame,
+    holds: pd.DataFrame,
+    taken: Container[str],
+    next_working: NextWorking,
 ) -> tuple[dict[str, pd.DataFrame], pd.DataFrame]:
     """A plan's further tables, in which each transfer and lot has its order's id, and the exceptions of the held ones.
 
@@ -66,7 +74,8 @@ def with_internal_ids(
         if (lines := layout.in_book(joined(layout.columns, parts))).empty:
             continue
         if len(own := holds[holds["order_id"].map(kind_of) == layout.kind]):
-            lines, delays = _after_holds(lines, own, "ship" if layout.kind == TRANSFER else "start")
+            verb, allowed = ("ship", next_working) if layout.kind == TRANSFER else ("start", np.asarray)
+            lines, delays = _after_holds(lines, own, verb, allowed)
             exceptions.append(delays)
         named[layout.table] = layout.in_plan(lines.assign(order_id=internal_ids(lines, layout.kind, taken)))
     return named, joined(EXCEPTION_COLUMNS, exceptions)
@@ -82,12 +91,15 @@ def internal_lines(tables: Mapping[str, pd.DataFrame], items: pd.DataFrame) -> p
     return joined(BOOK_LINE_COLUMNS, lines)
 
 
-def _after_holds(lines: pd.DataFrame, holds: pd.DataFrame, verb: str) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """There is no other supplier to turn to, so what is held waits for the day after its hold."""
+def _after_holds(
+    lines: pd.DataFrame, holds: pd.DataFrame, verb: str, allowed: NextWorking
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """There is no other supplier to turn to, so what is held waits for the first allowed day after its hold."""
     holds = holds.sort_values("until").drop_duplicates(["item", "site", "supplier"], keep="last")
-    facts = holds[["item", "site", "until"]].assign(from_site=holds["supplier"], hold=list(hold_texts(holds)))
+    free = allowed((holds["until"] + _DAY).to_numpy())
+    facts = holds[["item", "site"]].assign(free=free, from_site=holds["supplier"], hold=list(hold_texts(holds)))
     found = lines[_PLACE].merge(facts, how="left").set_axis(lines.index)
-    delay = found["until"] + _DAY - lines["order_date"]
+    delay = found["free"] - lines["order_date"]
     held, delay = lines[delay > pd.Timedelta(0)], delay[delay > pd.Timedelta(0)]
     messages = [
         f"{quantity_text(quantity)} should {verb} on {day:%Y-%m-%d}, and now wait until {day + wait:%Y-%m-%d}. "
@@ -102,10 +114,10 @@ def _after_holds(lines: pd.DataFrame, holds: pd.DataFrame, verb: str) -> tuple[p
     )
     moved = lines.copy()
     for name in _DATES:
-        moved.loc[held.index, name] += delay
+        moved.loc[held.index, name] = allowed((held[name] + delay).to_numpy())
     moved.loc[held.index, "reason"] += " It has waited for the end of a hold."
     # Those that now leave together are one line.
-    is_held = found["until"].notna()
+    is_held = found["free"].notna()
     sums = {"quantity": ("quantity", "sum"), "reason": ("reason", " ".join)}
     merged = moved[is_held].groupby([*_PLACE, *_DATES], as_index=False).agg(**sums).round({"quantity": 9})
     both = pd.concat([moved[~is_held], merged]).sort_values("order_date", kind="stable", ignore_index=True)

@@ -11,6 +11,7 @@ from erpplan.core.request import Request
 from erpplan.core.site_log import SiteLog
 from erpplan.core.term_costs import TermCosts
 from erpplan.core.wording import quantity_text
+from erpplan.demand.network.working_days import WorkingDays
 from erpplan.orders.earlier import NO_ORDERS, EarlierOrders
 from erpplan.orders.ids import with_order_ids
 from erpplan.problems.site import SitePlan
@@ -53,7 +54,8 @@ def explain_plans(
     named = with_order_ids(joined(LINE_COLUMNS, lines), case.problem, earlier.taken_ids)
     schedule = joined(SCHEDULE_COLUMNS, (plan.site.schedule(plan.decisions) for plan in plans))
     reasons = explain_lines(sites, named, schedule)
-    extra_tables, held = earlier.with_internal_ids(_extra_tables(plans), list(sites))
+    working = WorkingDays.from_tables(case.tables)
+    extra_tables, held = earlier.with_internal_ids(_extra_tables(plans), list(sites), working.next_date)
     exceptions.append(held)
     bounds = [plan.bound for plan in plans if plan.bound is not None]
     return PlanResult(

@@ -125,6 +125,71 @@ def test_a_late_transfer_ships_today_and_a_hubs_shortage_is_carried_up():
     )
 
 
+def test_only_what_the_stock_cannot_serve_is_late():
+    shelf = {"items": "item,safety_stock,site\nA,,\nB,,\nA,5,shop", "stock": f"{STOCK}A,20,hub\nA,8,shop"}
+    assert planned(demand=f"{DEMAND}A,{day(1)},7,shop,SO-1", **shelf).exceptions.empty
+    history = f"item,date,quantity,site\n{sales('A', 'shop', 3)}"
+    result = planned(demand=f"{DEMAND}A,{day(1)},12,shop,SO-1", history=history, **shelf)
+    assert said(result)["late_transfer"].startswith("4 cannot come from hub")
+
+
+WEEKDAYS = "name,value\nas_of,2027-01-04\nperiod,day\nhorizon_days,28"
+
+
+@pytest.mark.parametrize(
+    "tables", [{}, {"lanes": f"{LANES}hub,shop,2,surplus,,"}, {"items": "item,replaced_by\nA,B\nB,"}]
+)
+def test_transfers_ship_and_arrive_on_working_days_and_what_leaves_together_is_one_line(tables):
+    """Day 0 is a Monday. The holiday is a Wednesday."""
+    demand = DEMAND + "\n".join(f"A,{day(due)},{due},shop,SO-{due}" for due in (4, 5, 6, 8, 18))
+    given = {"settings": WEEKDAYS, "holidays": f"holiday\n{day(16)}", "stock": f"{STOCK}A,100,hub", "demand": demand}
+    result = planned(**given, **tables)
+    assert moved(result) == [
+        ("A", 8, "hub", "shop", 4, 7),
+        ("A", 15, "hub", "shop", 2, 4),
+        ("A", 18, "hub", "shop", 15, 17),
+    ]
+    assert result.transfer_orders["reason"][0].replace(" (A)", "").startswith("Covers 4 for SO-4, 5 for SO-5, 6 for")
+    assert result.exceptions.empty and result.lines.empty
+
+
+def test_a_late_or_delayed_transfer_waits_for_a_working_day():
+    closed = {"settings": WEEKDAYS, "holidays": f"holiday,until\n{day(0)},{day(2)}"}
+    result = planned(demand=f"{DEMAND}A,{day(5)},30,shop,SO-1", **closed)
+    assert moved(result) == [("A", 30, "hub", "shop", 3, 7)] and bought(result) == [("hub", "A", 10, 3)]
+    assert f"planned to ship on {day(3)}, so they can be used on {day(7)}" in said(result)["late_transfer"]
+    result = planned(settings=WEEKDAYS, offers="item,supplier,unit_price,lead_days\nA,S,10,10")
+    assert said(result)["shortage"].endswith(f"At risk: SO-1 (A at shop) until {day(14)}.")
+
+
+def skipped(**tables):
+    return case_from(frames(SHOP, **tables), Request(skip_bad_rows=True)).tables.skipped
+
+
+@pytest.mark.parametrize("bad", "ABC")
+def test_a_bad_row_leaves_out_a_whole_chain_of_successors(bad):
+    found = skipped(items="item,replaced_by\nA,B\nB,C\nC,\nD,", stock=f"{STOCK}{bad},many,hub")
+    assert list(found) == list("ABC")
+    assert bad == "A" or found["A"][0].message.endswith("this item is replaced by B")
+
+
+@pytest.mark.parametrize("supply", ["make", "subcontract"])
+def test_a_bad_row_leaves_out_the_components_of_an_item_that_has_offers_too(supply):
+    tables = {"items": f"item,supply\nA,\nB,{supply}\nC,", "stock": f"{STOCK}B,many,"}
+    assert list(skipped(**PAINTED | tables)) == ["A", "B"]
+
+
+def test_a_bad_lane_for_all_items_is_not_skipped_as_its_branch_would_buy_them():
+    assert list(skipped(lanes=f"{LANES}hub,shop,two,,,A")) == ["A"]
+    with pytest.raises(InputError, match="this concerns more than an item"):
+        skipped(lanes=f"{LANES}hub,shop,two,,,")
+
+
+def test_a_site_with_swapped_letters_is_told_from_a_similar_one():
+    result = planned(lanes=f"{LANES}hub,esat,2,,,", stock=f"{STOCK}A,1,hub\nA,1,east\nA,1,west")
+    assert any("'esat'; did you mean 'east'?" in warning for warning in result.warnings)
+
+
 def test_surplus_is_promised_once_and_only_where_it_beats_buying():
     result = planned(
         lanes=f"{LANES}hub,shop,2,surplus,1,\nhub,mall,2,surplus,2,\nshop,hub,2,surplus,1,\nhub,far,2,surplus,11,",

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from functools import cache
+from itertools import count
 
 import numpy as np
 import pandas as pd
@@ -17,6 +18,16 @@ from tests.support.cases import day
 
 DAYS, SITES, ITEMS = 20, ["s0", "s1", "s2", "s3"], ["I0", "I1", "I2", "I3", "I4"]
 NODES = [(site, item) for site in SITES for item in ITEMS]
+HOLIDAY = 9
+
+
+def works(today):
+    """Day 0 is a Monday."""
+    return today % 7 < 5 and today != HOLIDAY
+
+
+def arrival(ship, days):
+    return next(today for today in count(ship + days) if works(today))
 
 
 def random_network(seed):
@@ -42,8 +53,8 @@ def random_network(seed):
     lanes = {node: lane for node, lane in lanes.items() if not items[node[1]]["successor"]}
     stock = {node: some(30, 0.4) - some(3, 0.1) for node in NODES}
     demand, orders = (
-        Counter({(*NODES[random.integers(len(NODES))], int(random.integers(DAYS))): some(15, 1) for _ in range(count)})
-        for count in (25, 8)
+        Counter({(*NODES[random.integers(len(NODES))], int(random.integers(DAYS))): some(15, 1) for _ in range(size)})
+        for size in (25, 8)
     )
     return items, lanes, stock, demand, orders
 
@@ -55,7 +66,7 @@ def tables_of(items, lanes, stock, demand, orders):
     def dated(rows):
         return frame("site item due_date quantity", ((*key[:2], day(key[2]), q) for key, q in rows.items()))
 
-    chosen = {"as_of": day(0), "horizon_days": DAYS, "working_days": "all", "expedite_days": 0}
+    chosen = {"as_of": day(0), "horizon_days": DAYS, "expedite_days": 0}
     return {
         "settings": frame("name value", chosen.items()),
         "items": frame(
@@ -73,6 +84,7 @@ def tables_of(items, lanes, stock, demand, orders):
                 for name, i in items.items()
             ),
         ),
+        "holidays": frame("holiday", [(day(HOLIDAY),)]),
         "suppliers": frame("supplier", [("S",)]),
         "offers": frame("item supplier unit_price", ((item, "S", 1) for item in ITEMS)),
         "bom": frame("parent component quantity", ((n, *part) for n, i in items.items() for part in i["bill"].items())),
@@ -88,25 +100,32 @@ def simulation(items, lanes, stock, demand, orders):
 
     def uses(site, item):
         if (site, item) in lanes:
-            return {(lanes[site, item][0], item): 1}, lanes[site, item][1]
+            return {(lanes[site, item][0], item): 1}
         own = items[item]
         parts = {own["successor"]: 1} if own["successor"] else own["bill"]
-        return {(site, part): each for part, each in parts.items()}, own["days"] * (own["way"] == "make")
+        return {(site, part): each for part, each in parts.items()}
+
+    def start(site, item, due):
+        if (site, item) not in lanes:
+            return max(due - items[item]["days"] * (items[item]["way"] == "make"), 0)
+        return max(
+            (ship for ship in range(DAYS) if works(ship) and arrival(ship, lanes[site, item][1]) <= due), default=0
+        )
 
     @cache
     def gross(*node):
         needs = [demand[*node, today] for today in range(DAYS)]
         for user in NODES:
-            taken, lead = uses(*user)
+            taken = uses(*user)
             for today, lot in enumerate(net(*user) if node in taken else ()):
-                needs[max(today - lead, 0)] += lot * taken[node]
+                needs[start(*user, today)] += lot * taken[node]
         return needs
 
     @cache
     def net(*node):
         own, level, lots = items[node[1]], stock[node], []
         # An order that comes no later than a transfer shipped today could is waited for.
-        soonest = lanes[node][1] if node in lanes else 0
+        soonest = arrival(0, lanes[node][1]) if node in lanes else 0
         for today in range(DAYS):
             level += sum(orders[*node, due] for due in range(DAYS) if (due if due > soonest else 0) == today)
             level -= gross(*node)[today]
@@ -145,8 +164,11 @@ def test_needs_equal_a_simulations_and_no_unit_is_made_or_lost(seed):
             balance[name, item] += quantity
             balance.subtract({(name, part): each * quantity for part, each in items[item]["bill"].items()})
         if site.transfers is not None:
-            for item, quantity, origin, target in listed(site.transfers, "item", "quantity", "from_site", "to_site"):
+            shipped = listed(site.transfers, "item", "ship_date", "arrival_date", "from_site", "to_site", "quantity")
+            assert len({row[:2] for row in shipped}) == len(shipped)
+            for item, ship, comes, origin, target, quantity in shipped:
                 assert (origin, target) == (lanes[name, item][0], name)
+                assert works(ship) and comes == arrival(ship, lanes[name, item][1])
                 balance[origin, item] -= quantity
                 balance[target, item] += quantity
     # What the orders in the output files leave is the stock that the plan ends with.

@@ -161,7 +161,8 @@ def test_a_lot_keeps_to_its_sizes(nights):
 def test_a_rejected_one_waits_for_the_end_of_its_hold(story):
     story.command("reject", story.order, "--until", "2027-01-19", "--reason", "no van")
     assert story.night(5) == (10, 10)
-    assert story.planned.select_dtypes("datetime").iloc[0].dt.day.tolist() == [20, 23]
+    due = 23 if story.is_make else 25  # no transfer arrives on a Saturday
+    assert story.planned.select_dtypes("datetime").iloc[0].dt.day.tolist() == [20, due]
     (message,) = story.done.result.exceptions.query("kind == 'on_hold'")["message"]
     assert "(no van)" in message
     story.command("lift", "--all")

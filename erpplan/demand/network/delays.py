@@ -39,9 +39,11 @@ def delays(network: SiteNetwork, waiting: Ints, ready: int) -> Delays:
         for lot in whole.purposes(need)[0][:MOST_VISITED].tolist():
             if lot not in seen:
                 seen.add(lot)
-                done = int(day + nodes.day[lot] - whole.explosion.start[lot])
-                if items.way[nodes.item[lot]] in (MAKE, SUBCONTRACT, TRANSFER):
-                    lots.append((_lot_text(network, nodes.item[lot], nodes.quantity[lot]), done))
+                item, done = nodes.item[lot], int(day + nodes.day[lot] - whole.explosion.start[lot])
+                if items.way[item] == TRANSFER:
+                    done = int(whole.structure.working.arrival(day, items.lane_days[item]) + items.receipt_days[item])
+                if items.way[item] in (MAKE, SUBCONTRACT, TRANSFER):
+                    lots.append((_lot_text(network, item, nodes.quantity[lot]), done))
                 # Onward first, so that the way to a customer's order is told whole.
                 queue.extendleft((each, done) for each in whole.purposes(lot)[0][:MOST_NAMED][::-1].tolist())
     has_more = len(lots) > MOST_NAMED or bool(queue) or bool(np.any(waiting[MOST_NAMED:] >= len(whole.cause)))

@@ -24,6 +24,7 @@ def lot_exceptions(network: SiteNetwork, market: Market) -> Iterator[Found]:
     items, row = np.unique(late.item, return_inverse=True)
     risks = orders_at_risk(network, network.pegging.of_parts(len(items), row, late.node, late.quantity))
     for (item, due, quantity), risk in zip(_by_item(lots, lots.day, is_late), risks, strict=True):
+        quantity = min(quantity, round(float(network.whole.most_late[network.first + item]), 6))
         days, amount = supplies.lead[item], decimal_text(quantity)
         ready = f"on {as_of + days} at the earliest" if days < market.calendar.days else "only after the horizon"
         if network.way[item] == MAKE:
@@ -34,15 +35,16 @@ def lot_exceptions(network: SiteNetwork, market: Market) -> Iterator[Found]:
             )
             yield "late_start", item, due, quantity, text
         else:
+            ship = f"on {as_of + first}" if (first := network.whole.structure.working.first) else "today"
             text = (
                 f"{amount} cannot come from {supplies.from_site[item]} in time: the first are needed on {as_of + due}. "
-                f"They are planned to ship today, so they can be used {ready}. "
+                f"They are planned to ship {ship}, so they can be used {ready}. "
                 f"Ship them faster, or put off what they are for.{risk}"
             )
             yield "late_transfer", item, due, quantity, text
     bought = take(network.subcontracted, network.subcontracted.day < market.calendar.days)
     lots = joined([network.orders, bought])
-    start = np.maximum(network.start_day(lots), 0)
+    start = network.planned_start(lots)
     with_rows = network.whole.structure.valid_rows(network.first + lots.item, start)[0]
     for item, day, quantity in _by_item(lots, start, np.bincount(with_rows, minlength=len(start)) == 0):
         remedy = "Extend its rows, or add an offer."

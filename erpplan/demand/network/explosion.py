@@ -91,6 +91,8 @@ class Exploder:
         self.dependent = NOTHING
         self.left_over = np.zeros(len(structure.level))
         """By item, for those that are replaced: the stock that no need takes."""
+        self.late = np.zeros(len(structure.level))
+        """By item, for those that are shipped: the needs that have to wait even if the reserves serve them."""
 
     def run(self, needs: Dated, reserves: Dated, supply_for: SupplyFor) -> None:
         """On one day `needs` are served in their order, then the demand of other items' lots, then `reserves`."""
@@ -104,24 +106,30 @@ class Exploder:
             dependent.append(self._dependent_demand(level))
             supply = supply_for(np.flatnonzero(structure.is_netted & (structure.level == level)), dependent[-1])
             supply = supply._replace(day=np.where(supply.day <= in_time[supply.item], 0, supply.day))
-            every = joined([own_needs, dependent[-1], own_reserves])
+            wanted = joined([own_needs, dependent[-1]])
+            waiting = uncovered(take(wanted, wanted.day < in_time[wanted.item]), supply)
+            self.late += sum_by(waiting.item, waiting.quantity, len(self.late))
+            every = joined([wanted, own_reserves])
             self._add_lots(self._used_up(every, supply, uncovered(every, supply)))
         dependent.append(self._dependent_demand(int(structure.level.max(initial=0))))
         self.dependent = in_order(joined(dependent))
 
-    def move(self, needs: Dated, source: Ints, spare: Floats, lead: Ints, unit_cost: Floats) -> Floats:
+    def move(self, needs: Dated, source: Ints, spare: Floats, lane_days: Ints, unit_cost: Floats) -> Floats:
         """Serves needs from the `spare` stock of their sources, the soonest first, and takes that off `spare`.
 
-        `source`, `lead` and `unit_cost` are by need. Returns what is left of each.
+        `source`, `lane_days` and `unit_cost` are by need. Returns what is left of each.
         """
-        order, before = np.lexsort((needs.day - lead, source)), np.zeros(len(source))
+        working, receipt_days = self._structure.working, self._structure.items.receipt_days[needs.item]
+        ship = working.ship_day(needs.day - receipt_days, lane_days)
+        order, before = np.lexsort((ship, source)), np.zeros(len(source))
         before[order] = running_sum(source[order], needs.quantity[order]) - needs.quantity[order]
         taken = np.clip((spare[source] - before).round(9), 0, needs.quantity)
         np.subtract.at(spare, source, taken)
         if len(served := np.flatnonzero(taken)):
-            parts = take(needs._replace(day=np.maximum(needs.day, lead), quantity=taken), served)
+            ship = np.maximum(ship, working.first)
+            parts = take(needs._replace(day=working.arrival(ship, lane_days) + receipt_days, quantity=taken), served)
             moves, first = self._gathered(parts), served[np.unique(parts.key, return_index=True)[1]]
-            self._moves.append(Moves(*moves, source[first], moves.day - lead[first], unit_cost[first]))
+            self._moves.append(Moves(*moves, source[first], ship[first], unit_cost[first]))
         return rounded_like(needs.quantity - taken, needs.quantity)
 
     @property
@@ -155,22 +163,24 @@ class Exploder:
             return left
         own = (take(rows, is_replaced[rows.item]) for rows in (needs, supply))
         self.left_over += never_needed(next(own), next(own), len(is_replaced), NEVER)
-        source, lead = items.source[left.item], (items.lane_days + items.receipt_days)[left.item]
+        source, lane_days = items.source[left.item], items.lane_days[left.item]
+        lead = self._structure.working.arrival(0, lane_days) + items.receipt_days[left.item]
         can = is_replaced[left.item] & (source != ABSENT) & is_replaced[source] & (left.day >= lead)
         cost = items.lane_cost[left.item[can]]
-        left.quantity[can] = self.move(take(left, can), source[can], self.left_over, lead[can], cost)
+        left.quantity[can] = self.move(take(left, can), source[can], self.left_over, lane_days[can], cost)
         return take(left, left.quantity > 0)
 
     def _add_lots(self, needs: Dated) -> None:
         parts, starts = self._rules.in_lots(needs)
         lots = self._gathered(parts)
-        start = lots.day - self._structure.items.lead[lots.item]
+        start = self._structure.latest_start(lots.item, lots.day)
         if starts:
             place = np.flatnonzero(self._structure.items.way[lots.item] == SUBCONTRACT)
             start[place] = [starts[key] for key in lots.key[place].tolist()]
         self._lots.append(lots)
         self._starts.append(start)
-        for deeper, uses in self._by_level(self._uses_of(lots, np.maximum(start, 0))).items():
+        start = self._structure.possible_start(lots.item, start)
+        for deeper, uses in self._by_level(self._uses_of(lots, start)).items():
             self._uses[deeper].append(uses)
 
     def _uses_of(self, lots: Dated, start: Ints) -> Dated:

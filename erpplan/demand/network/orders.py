@@ -8,7 +8,6 @@ import pandas as pd
 from erpplan.core.arrays import Bools, Floats, Ints, Texts
 from erpplan.core.reasons import Reasons
 from erpplan.core.wording import Shown, quantities, quantity_text
-from erpplan.demand.network.dated import Dated
 from erpplan.demand.network.pegging import BACKLOG, FORECAST, LOT_SIZE, MOST_KEPT, NO_END, SAFETY, EndShares
 from erpplan.demand.network.site_network import SiteNetwork
 from erpplan.demand.network.structure import BUY
@@ -25,17 +24,17 @@ def make_orders(network: SiteNetwork, market: Market) -> pd.DataFrame:
         MAKE_ORDER_COLUMNS,
         item=market.item_names[lots.item],
         quantity=lots.quantity,
-        start_date=date_of(np.maximum(network.start_day(lots), 0)),
+        start_date=date_of(network.planned_start(lots)),
         due_date=date_of(lots.day),
-        reason=covers(network, lots),
+        reason=covers(network, network.pegging.of_nodes(lots.node, lots.quantity)),
     )
 
 
-def covers(network: SiteNetwork, lots: Dated) -> Texts:
-    """By lot: its reason."""
-    reasons, every = Reasons(len(lots.item)), np.ones(len(lots.item), bool)
+def covers(network: SiteNetwork, pegs: EndShares) -> Texts:
+    """By row: its reason."""
+    reasons, every = Reasons(len(pegs.total)), np.ones(len(pegs.total), bool)
     reasons.say(every, "Covers")
-    say_ends(reasons, every, network.pegging.of_nodes(lots.node, lots.quantity), end_namer(network))
+    say_ends(reasons, every, pegs, end_namer(network))
     reasons.say(every, ".")
     return reasons.texts()
 

@@ -59,15 +59,18 @@ class SiteNetwork:
 
     def _starting(self, way: int) -> Dated:
         lots = take(self.lots, (self.way[self.lots.item] == way) & (self.start_day(self.lots) < self._days))
-        return take(lots, np.argsort(np.maximum(self.start_day(lots), 0), kind="stable"))
+        return take(lots, np.argsort(self.planned_start(lots), kind="stable"))
 
     def start_day(self, lots: Dated) -> Ints:
         """Negative where a lot should have started already."""
         return self.whole.explosion.start[lots.node]
 
+    def planned_start(self, lots: Dated) -> Ints:
+        return self.whole.structure.possible_start(self.first + lots.item, self.start_day(lots))
+
     def is_late(self, lots: Dated) -> Bools:
         """Refilling a safety stock is always due at once, and keeps nobody waiting."""
-        is_late = (self.start_day(lots) < 0) & self.whole.may_be_late[self.first + lots.item]
+        is_late = (self.start_day(lots) < 0) & (self.whole.most_late[self.first + lots.item] > 0)
         return is_late & self.pegging.is_waited_for(lots.node)
 
     def given(self, rows: pd.DataFrame) -> pd.DataFrame:

@@ -13,6 +13,7 @@ import pandas as pd
 
 from erpplan.core.arrays import Bools, Floats, Ints, Texts, joined, ranges, take
 from erpplan.demand.network.edges import ABSENT, BILL, LANE, SUCCESSOR, Edges, levels
+from erpplan.demand.network.working_days import WorkingDays
 from erpplan.demand.site_input import SiteInput
 from erpplan.problems.market.calendar import NEVER
 from erpplan.problems.market.catalogue import floats, numbers_of, texts
@@ -29,7 +30,7 @@ class Supplies(NamedTuple):
     site: Ints
     way: Ints
     lead: Ints
-    """From a lot's start until it can be used. For what is bought: until the first delivery, or NEVER."""
+    """The first day on which more of it can be used; NEVER if it is bought and no offer delivers."""
     receipt_days: Ints
     from_site: Texts
     """Of its supply lane, as are the next three."""
@@ -49,6 +50,7 @@ class Structure:
     """Sorted by parent."""
     level: Ints
     """The low-level code: deeper than that of every item that draws on it. What is bought has the deepest."""
+    working: WorkingDays
 
     @cached_property
     def is_netted(self) -> Bools:
@@ -62,6 +64,18 @@ class Structure:
 
     def at(self, site: int) -> slice:
         return slice(self.first[site], self.first[site + 1])
+
+    def latest_start(self, item: Ints, day: Ints) -> Ints:
+        """For lots that are to be used on these days. Negative where that is past."""
+        items = self.items
+        start, is_shipped = day - items.lead[item], items.way[item] == TRANSFER
+        item, day = item[is_shipped], day[is_shipped]
+        start[is_shipped] = self.working.ship_day(day - items.receipt_days[item], items.lane_days[item])
+        return start
+
+    def possible_start(self, item: Ints, start: Ints) -> Ints:
+        """A lot that should have started does so today, and such a transfer on the first working day."""
+        return np.maximum(start, self.working.first * (self.items.way[item] == TRANSFER))
 
     def valid_rows(self, item: Ints, day: Ints) -> tuple[Ints, Ints]:
         """The edges of lots that start on these days: pairs of a lot's position and an edge."""
@@ -80,15 +94,15 @@ def build_structure(sites: Sequence[SiteInput]) -> Structure:
     """A lane from a site that is not among `sites` leads nowhere."""
     first = np.cumsum([0, *(len(site.opening) for site in sites)])
     numbers = {site.name: (first[place], site.catalogue.market.item_names) for place, site in enumerate(sites)}
-    own = [_supplies(site, place, numbers) for place, site in enumerate(sites)]
-    items = joined(own)
+    working = WorkingDays.from_tables(sites[0].catalogue.tables)
+    items = joined([_supplies(site, place, numbers, working) for place, site in enumerate(sites)])
     edges = joined([part for place, site in enumerate(sites) for part in _edges(site, first[place], items, numbers)])
     # Sorted by quantity too, so that the order of a source's rows cannot change a sum's last digit.
     edges = take(edges, np.lexsort((edges.quantity, edges.item, edges.parent)))
     names = [site.name for site in sites]
     level = levels(take(edges, edges.item != ABSENT), items.name, np.array(names, object)[items.site])
     level[items.way == BUY] = level[items.way != BUY].max(initial=-1) + 1
-    return Structure(names, first, items, edges, level)
+    return Structure(names, first, items, edges, level, working)
 
 
 _Numbers = dict[str, tuple[int, Texts]]
@@ -100,7 +114,7 @@ def _numbered(cells: pd.Series, first: int, names: Texts) -> Ints:
     return np.where(number < 0, ABSENT, first + number)
 
 
-def _supplies(site: SiteInput, place: int, numbers: _Numbers) -> Supplies:
+def _supplies(site: SiteInput, place: int, numbers: _Numbers, working: WorkingDays) -> Supplies:
     market, items = site.catalogue.market, site.catalogue.items
     count, lanes = len(items), site.routes.reindex(items["item"])
     from_site, stated = texts(lanes["from_site"].fillna("")), texts(items["supply"])
@@ -122,7 +136,8 @@ def _supplies(site: SiteInput, place: int, numbers: _Numbers) -> Supplies:
     )
     delivery, can = np.full(count, NEVER), market.first_delivery < market.calendar.days
     np.minimum.at(delivery, market.offers.item[can], market.first_delivery[can])
-    lead = np.select([way == MAKE, way == TRANSFER, way == REPLACE], [make_days, lane_days + receipt_days, 0], delivery)
+    shipped = working.arrival(0, lane_days) + receipt_days
+    lead = np.select([way == MAKE, way == TRANSFER, way == REPLACE], [make_days, shipped, 0], delivery)
     of_lane = from_site, source, lane_days, floats(lanes["unit_cost"].fillna(0))
     return Supplies(market.item_names, np.full(count, place), way, lead, receipt_days, *of_lane)
 
@@ -152,7 +167,7 @@ def _edges(site: SiteInput, first: int, every: Supplies, numbers: _Numbers) -> I
     # What is left of a replaced item at the supplying site is used up too, so that site's is netted first.
     runs_out = (own.way == REPLACE) & (np.append(every.way, BUY)[own.source] == REPLACE)
     yield take(lanes._replace(parent=own.source, item=number, quantity=np.zeros(len(names))), runs_out)
-    is_skipped, row = successor.isin(skipped).to_numpy(), items.index.to_numpy(np.int64)
+    is_skipped, row = np.zeros(len(names), bool), items.index.to_numpy(np.int64)
     replacing = Edges.one_for_one(
         number, _numbered(successor, first, names), texts(successor), is_skipped, SUCCESSOR, row
     )

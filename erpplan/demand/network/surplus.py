@@ -38,7 +38,8 @@ def move_surplus(
         (unit_cost, lane_days, origin, target), codes = alike[keys].iloc[0], alike["code"].to_numpy()
         place = np.arange(*np.searchsorted(wanted.item, structure.first[site_of[target] + np.arange(2)]))
         own = take(wanted, place)
-        source, lead = number[site_of[origin], code[own.item]], int(lane_days) + items.receipt_days[own.item]
+        source, on_way = number[site_of[origin], code[own.item]], np.full(len(place), int(lane_days))
+        lead = structure.working.arrival(0, on_way[:1]) + items.receipt_days[own.item]
         has_lane = np.isin(code[own.item], codes)
         if (codes < 0).any():
             has_lane |= ~np.isin(code[own.item], named.get((origin, target), []))
@@ -46,7 +47,7 @@ def move_surplus(
         can = has_lane & (source >= 0) & (spare[source] > 0) & is_sooner & (unit_cost < price[own.item])
         if can.any():
             cost = np.full(can.sum(), unit_cost)
-            wanted.quantity[place[can]] = exploder.move(take(own, can), source[can], spare, lead[can], cost)
+            wanted.quantity[place[can]] = exploder.move(take(own, can), source[can], spare, on_way[can], cost)
 
 
 def expiring_stock(catalogue: SiteCatalogue) -> Floats:

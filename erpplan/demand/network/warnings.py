@@ -62,7 +62,7 @@ def _gaps(network: SiteNetwork, market: Market, given: pd.DataFrame) -> Iterator
     gaps = gaps[(gaps["start"] - gaps["end"] - 1).between(1, LONGEST_GAP)]
     # A row that follows another without a gap replaces that one.
     gaps = gaps[~np.isin(gaps["item"] * NEVER + gaps["start"] - 1, ends["item"] * NEVER + ends["end"])]
-    lots = pd.DataFrame({"item": network.orders.item, "day": np.maximum(network.start_day(network.orders), 0)})
+    lots = pd.DataFrame({"item": network.orders.item, "day": network.planned_start(network.orders)})
     hit = gaps.merge(lots, on="item")
     hit = hit[(hit["end"] < hit["day"]) & (hit["day"] < hit["start"])]
     hit = hit.iloc[

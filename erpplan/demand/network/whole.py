@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from erpplan.core.arrays import Bools, Floats, Ints, Texts, joined, take
+from erpplan.core.arrays import Floats, Ints, Texts, joined, take
 from erpplan.demand.network.dated import Dated
 from erpplan.demand.network.explosion import Explosion
 from erpplan.demand.network.pegging import DemandPegging
@@ -22,8 +22,8 @@ class Network:
     cause: Ints
     """By given need, as is the next."""
     reference: Texts
-    may_be_late: Bools
-    """By item. A forecast may use up the stock before a firm order's day, which makes no transfer late."""
+    most_late: Floats
+    """By item. Stock that is planned for a forecast or a safety stock can serve firm demand, which is then not late."""
 
     @property
     def row_count(self) -> int:

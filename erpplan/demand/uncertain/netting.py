@@ -11,7 +11,7 @@ from erpplan.demand.forecasting.model import LEVELS
 from erpplan.demand.netting import Flows, Forecasts, Needs, Netting
 from erpplan.demand.network.edges import ABSENT
 from erpplan.demand.network.pegging import DEMAND, FORECAST
-from erpplan.demand.network.structure import BUY, MAKE, REPLACE, SUBCONTRACT, Structure
+from erpplan.demand.network.structure import BUY, MAKE, REPLACE, SUBCONTRACT, TRANSFER, Structure
 from erpplan.demand.site_input import SiteInput
 from erpplan.demand.uncertain.expected import Expected, expected_demand
 from erpplan.demand.uncertain.spread import Spread, quantiles
@@ -47,8 +47,11 @@ def netted(sites: Sequence[SiteInput], surplus: pd.DataFrame) -> Iterator[Netted
     buffers = [np.zeros(len(site.opening)) for site in sites]
     if structure:
         rows, ends = [], {*surplus["from_site"], *surplus["to_site"]}
+        items = structure.items
+        # A buffer must not change with the weekday of the run.
+        usual_lead = np.where(items.way == TRANSFER, items.lane_days + items.receipt_days, items.lead)
         for place, site in enumerate(sites):
-            way, lead = structure.items.way[structure.at(place)], structure.items.lead[structure.at(place)]
+            way, lead = items.way[structure.at(place)], usual_lead[structure.at(place)]
             _sell_off(site.catalogue, expected[place], _left_over(structure, firm.left_over, place))
             chosen = ((way != BUY) | (site.name in ends)) & expected[place].net.any(axis=1)
             rows.append(_forecast_rows(site.catalogue, expected[place], chosen, way))

@@ -35,7 +35,7 @@ def lots_text(site: ReplenishmentSite, item: str) -> str:
             if len(lots.day)
             else f"None of it needs to be {done}."
         )
-        for row, start in enumerate(np.maximum(network.start_day(lots), 0)):
+        for row, start in enumerate(network.planned_start(lots)):
             ends = every_end(network, lots.node[[row]], lots.quantity[[row]])
             heading = f"  Due {as_of + lots.day[row]}: {quantity_text(lots.quantity[row])}; {verb} on {as_of + start}"
             texts += [printable(heading), paragraph(f"Covers {', '.join(ends)}.", 6)]
