@@ -9,8 +9,8 @@ from erpplan.orders.records import Notes, Subject, read_notes
 from erpplan.orders.storage import OrderStorage
 
 DOCUMENT, FORMAT = "document", 1
-"""The note has `supplier`, `buyer` and `delivery` addresses, the items' `names`, the `rate` of the supplier's currency,
-and in `rates` those at which the approved orders' spend was reckoned."""
+"""The note has `supplier`, `buyer` and `delivery` addresses, the items' `names`, and the supplier's `order_cost` and
+`free_from`."""
 
 
 def document_note(storage: OrderStorage, header: pd.Series) -> dict[str, Any]:
@@ -20,24 +20,11 @@ def document_note(storage: OrderStorage, header: pd.Series) -> dict[str, Any]:
     return note if note.get("format") == FORMAT else {}
 
 
-def rate_of(note: dict[str, Any], order: str) -> float | None:
-    """None if it is not known."""
-    return note.get("rates", {}).get(order, note.get("rate"))
-
-
 def carried_over(
     storage: OrderStorage, notes: Notes, committed: pd.DataFrame, problem: str, sites: Collection[str]
 ) -> Notes:
-    """The notes of the suppliers of these orders, indexed by id, which outlast a new rate or the supplier's removal."""
+    """The earlier notes of those suppliers of these orders that are gone from the source, and so from `notes`."""
     own = committed[(committed["problem"] == problem) & committed["site"].isin(sites)]
-    orders: dict[Subject, list[str]] = {}
-    for order, site, supplier in zip(own.index.tolist(), own["site"].tolist(), own["supplier"].tolist(), strict=True):
-        orders.setdefault(Subject(DOCUMENT, problem, site, supplier), []).append(order)
-    earlier, carried = read_notes(storage, orders), {}
-    for subject, ids in orders.items():
-        old = {name: value for name, value in earlier.get(subject, {}).items() if name != "noted_at"}
-        if new := notes.get(subject, old):
-            known = old or ({"rate": 1} if new["rate"] == 1 else {})
-            rates = {order: rate for order in ids if (rate := rate_of(known, order)) != new["rate"]}
-            carried[subject] = new | {"rates": rates}
-    return carried
+    subjects = {Subject(DOCUMENT, problem, *place) for place in own[["site", "supplier"]].to_numpy().tolist()}
+    earlier = read_notes(storage, subjects - notes.keys())
+    return {subject: {name: old[name] for name in old if name != "noted_at"} for subject, old in earlier.items()}

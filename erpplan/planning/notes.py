@@ -101,10 +101,12 @@ def _documents(site: Site[Any, Any], lines: pd.DataFrame) -> Iterator[tuple[str,
     own = {row.pop("for_site"): row for row in addresses[_OWN_ADDRESS].to_dict("records")}
     # Goods for a site that has no address of its own must not go to the head office.
     shared = {"format": FORMAT, "buyer": own.get("", {}), "delivery": own.get(site.name, {"name": site.name})}
-    for supplier, name, address, email, rate in _cells(rows[["supplier", "name", "address", "email", "rate"]]):
+    columns = ["supplier", "name", "address", "email", "order_cost", "free_from"]
+    for supplier, name, address, email, order_cost, free_from in _cells(rows[columns]):
         if supplier in bought:
             party = {"name": name or supplier, "address": address, "email": email}
-            yield supplier, shared | {"supplier": party, "rate": rate, "names": bought[supplier]}
+            charge = {"order_cost": order_cost, "free_from": free_from}
+            yield supplier, shared | charge | {"supplier": party, "names": bought[supplier]}
 
 
 def _cells(rows: pd.DataFrame) -> list[tuple[Any, ...]]:

@@ -38,7 +38,7 @@ ORDER = PurchaseOrder(
     Party("Seller", email="sales@example.com"),
     Party(),
     pd.DataFrame([{"item": "A", "name": "Bolt", "quantity": 2.0, "unit": "pc", "unit_price": 1.5, "amount": 3.0}]),
-    0.0,
+    "",
     "EUR",
     "",
     True,
@@ -71,16 +71,33 @@ def test_a_pdf_is_a_draft_until_approved_and_then_outlasts_changes_in_the_source
     for fact in (
         *(order, "2027-01-08", "2027-01-15", "../Żółć S.A. Polna 1", "Deliver to Works Dock Road 2", "Tax ID XX123"),
         "A =Śruba <b>Βίδα</b> & Болт 120 pc 12.50 1,500.00",
-        *("Order and line costs 30.00 Total 1,530.00 USD", "Approved by kim", "Page 1 of 1"),
+        *("1,500.00 Total 1,500.00 USD Approved by kim", "Page 1 of 1"),
     ):
         assert fact in text
     assert "DRAFT" not in text and reason[:18] not in text
     gone = {"suppliers": "supplier\nT", "offers": "item,supplier,unit_price\nA,T,1"}
-    for change in ({"rates": "currency,rate\nUSD,0.8"}, {"rates": "currency,rate\nUSD,0.7"}, gone):
+    for change in ({"rates": "currency,rate\nUSD,0.8"}, gone, gone):
         nights.plan(**TABLES | change)
         assert pages(document(nights, order).content) == [text]
     nights.decide("cancel", order)
     assert "CANCELLED: do not deliver" in pages(document(nights, order).content)[0]
+
+
+def test_only_a_suppliers_own_charge_is_named_and_none_is_in_the_total(nights):
+    terms = {"own": ("", False), "small": (1300, True), "free": (1250, False)}
+    lines = nights.plan(
+        items="item,holding_cost\n" + "\n".join(f"{name},1" for name in terms),
+        suppliers="supplier,order_cost,free_from\n" + "\n".join(f"{name},7,{own[0]}" for name, own in terms.items()),
+        offers="item,supplier,unit_price,line_cost\n" + "\n".join(f"{name},{name},12.5,3" for name in terms),
+        demand="item,due_date,quantity\n" + "\n".join(f"{name},2027-01-15,100" for name in terms),
+    ).result.lines
+    assert len(lines) == len(terms)
+    for order, supplier in lines[["order_id", "supplier"]].to_numpy():
+        mail = message_from_bytes(document(nights, order, "eml").content, policy=policy.default)
+        for text in (mail.get_body().get_content(), *pages(next(mail.iter_attachments()).get_content())):
+            amounts = set(re.findall(r"[\d,]+\.\d\d", text)) - {"12.50"}
+            assert amounts == ({"1,250.00", "7.00", "1,300.00"} if terms[supplier][1] else {"1,250.00"})
+        assert len(document(nights, order, "csv").content.splitlines()) == 2
 
 
 def test_each_site_has_its_own_delivery_address(nights):
@@ -102,7 +119,6 @@ def test_the_command_writes_a_guarded_csv_and_an_unsent_mail(nights, order, tmp_
     rows = csv.DictReader(export("csv").read_text("utf-8").splitlines())
     assert [(row["name"], row["amount"], row["currency"]) for row in rows] == [
         ("'=Śruba <b>Βίδα</b> & Болт", "1250", "USD"),
-        ("Order and line costs", "30", "USD"),
     ]
     mail = message_from_bytes(export("eml").read_bytes(), policy=policy.default)
     assert [mail["To"], mail["Reply-To"], mail["X-Unsent"]] == ["sales@example.com", "buying@example.com", "1"]

@@ -4,11 +4,9 @@ import re
 from dataclasses import dataclass
 from importlib.util import find_spec
 
-import pandas as pd
-
 from erpplan.core.errors import InputError
 from erpplan.jobs.documents.mail import mail_draft
-from erpplan.jobs.documents.purchase_order import CHARGES, PurchaseOrder, read_purchase_order
+from erpplan.jobs.documents.purchase_order import PurchaseOrder, read_purchase_order
 from erpplan.orders import OrderBook
 from erpplan.tables.csv_text import csv_text
 
@@ -54,9 +52,5 @@ def _csv(order: PurchaseOrder) -> bytes:
         "order_date": order.order_date.isoformat(),
         "delivery_date": order.delivery_date.isoformat(),
     }
-    rows = order.lines
-    if order.charges:
-        charges = pd.DataFrame([["", CHARGES, 1.0, "", order.charges, order.charges]], columns=rows.columns)
-        rows = pd.concat([rows, charges], ignore_index=True)
-    rows = rows.assign(**shared, currency=order.currency)[[*shared, *rows.columns, "currency"]]
+    rows = order.lines.assign(**shared, currency=order.currency)[[*shared, *order.lines.columns, "currency"]]
     return csv_text(rows).encode()

@@ -50,8 +50,9 @@ def _body(order: PurchaseOrder) -> str:
     wish = f"Please confirm it, with delivery on {order.delivery_date}."
     if order.mark:
         wish = f"It is marked {order.mark}, and is not an order to deliver."
+    charge = order.charge and f"{_one_line(order.charge)}\n"
     signature = "".join(f"\n{_one_line(text)}" for text in (order.buyer.name, order.buyer.phone) if text)
     return (
         f"Dear {_one_line(order.supplier.name)},\n\n"
-        f"Our purchase order {order.order_id} is attached: {facts}.\n{wish}\n\nKind regards{signature}\n"
+        f"Our purchase order {order.order_id} is attached: {facts}.\n{charge}{wish}\n\nKind regards{signature}\n"
     )

@@ -20,7 +20,7 @@ from reportlab.platypus import Flowable, KeepTogether, LongTable, Paragraph, Sim
 
 from erpplan.core.decimals import decimal_text
 from erpplan.core.wording import money_text, price_text
-from erpplan.jobs.documents.purchase_order import CHARGES, Party, PurchaseOrder
+from erpplan.jobs.documents.purchase_order import Party, PurchaseOrder
 
 _PLAIN, _BOLD = "Roboto-Regular", "Roboto-Bold"
 _SIZE, _LEADING, _MARGIN, _PADDING = 9, 12, 50, 4
@@ -168,14 +168,14 @@ class _Layout:
 
     def totals(self) -> Flowable:
         order = self._order
-        parts = (
-            [["Subtotal", money_text(order.subtotal)], [CHARGES, money_text(order.charges)]] if order.charges else []
-        )
-        rows = [*parts, ["Total", self._shown(money_text(order.total, order.currency))]]
-        style = [*_GRID, ("ALIGN", (0, 0), (-1, -1), "RIGHT"), ("FONT", (0, -1), (-1, -1), _BOLD, 10, 14)]
-        width = max(90, stringWidth(rows[-1][1], _BOLD, 10) + 2 * _PADDING)
-        sums = Table(rows, [_WIDTH - width, width], style=style)
-        return KeepTogether([Spacer(0, 4), sums, Spacer(0, 14), self.text(order.approval, leftIndent=_PADDING)])
+        total = self._shown(money_text(order.total, order.currency))
+        style = [*_GRID, ("ALIGN", (0, 0), (-1, -1), "RIGHT"), ("FONT", (0, 0), (-1, -1), _BOLD, 10, 14)]
+        width = max(90, stringWidth(total, _BOLD, 10) + 2 * _PADDING)
+        row = Table([["Total", total]], [_WIDTH - width, width], style=style)
+        remarks = [
+            self.text(text, leftIndent=_PADDING, spaceAfter=6) for text in (order.charge, order.approval) if text
+        ]
+        return KeepTogether([Spacer(0, 4), row, Spacer(0, 14), *remarks])
 
     def footer(self, canvas: Canvas, _: object) -> None:
         canvas.saveState()

@@ -1,18 +1,18 @@
-"""What a supplier is told of an order. Reasons, funds and requisitions stay in the house."""
+"""What a supplier is told of an order. Reasons, funds, requisitions and handling costs stay in the house."""
 
 from dataclasses import dataclass
 from datetime import UTC, date
 from decimal import ROUND_HALF_UP, Decimal
+from typing import Any
 
 import pandas as pd
 
 from erpplan.core.errors import InputError
+from erpplan.core.wording import money_text
 from erpplan.orders import ORDER_KINDS, OrderBook, Selection
-from erpplan.orders.document_notes import document_note, rate_of
+from erpplan.orders.document_notes import document_note
 from erpplan.orders.records import DECISIONS, read_records
 from erpplan.orders.status import COMMITTED, PROPOSED
-
-CHARGES = "Order and line costs"
 
 
 @dataclass(frozen=True)
@@ -38,25 +38,20 @@ class PurchaseOrder:
     deliver_to: Party
     lines: pd.DataFrame
     """item, name, quantity, unit, unit_price and amount."""
-    charges: float
+    charge: str
+    """The supplier's own charge for a small order, in words; empty if none can apply."""
     currency: str
     approval: str
     """Who approved it and when, if the book says."""
     is_noted: bool
 
     @property
-    def subtotal(self) -> float:
-        return round(float(self.lines["amount"].sum()), 2)
-
-    @property
     def total(self) -> float:
-        return round(self.subtotal + self.charges, 2)
+        return round(float(self.lines["amount"].sum()), 2)
 
     def warnings(self) -> list[str]:
         if not self.is_noted:
-            return [
-                "the book has no names, addresses or order costs for this order; a run that plans its site adds them"
-            ]
+            return ["the book has no names or addresses for this order; a run that plans its site adds them"]
         return [] if self.deliver_to.address else ["there is no delivery address; add one to the table addresses"]
 
 
@@ -70,7 +65,7 @@ def read_purchase_order(book: OrderBook, order: str) -> PurchaseOrder:
             raise InputError(f"order {order} buys nothing from a supplier, so it has no purchase order")
         lines, note = book.storage.lines(Selection(ids=[order])), document_note(book.storage, header)
         approvals = read_records(book.storage, DECISIONS, order_id=[order], action=["approve"])
-    status, names, rate = header["status"], note.get("names", {}), rate_of(note, order)
+    status, names = header["status"], note.get("names", {})
     shown = lines.assign(name=[names.get(item, "") for item in lines["item"]], amount=lines["amount"].map(_rounded))
     return PurchaseOrder(
         order_id=order,
@@ -81,11 +76,20 @@ def read_purchase_order(book: OrderBook, order: str) -> PurchaseOrder:
         supplier=Party(**note.get("supplier", {"name": header["supplier"]})),
         deliver_to=Party(**note.get("delivery", {"name": header["site"]})),
         lines=shown[["item", "name", "quantity", "unit", "unit_price", "amount"]].reset_index(drop=True),
-        charges=_rounded(max(lines["spend"].sum() / rate - lines["amount"].sum(), 0)) if rate else 0.0,
+        charge=_charge(note, header["total"], header["currency"]),
         currency=header["currency"],
         approval=_approval(approvals) if status in COMMITTED else "",
         is_noted=bool(note),
     )
+
+
+def _charge(note: dict[str, Any], total: float, currency: str) -> str:
+    """Only `free_from` shows that an order cost is the supplier's. Orders of one delivery reach it together."""
+    cost, free_from = note.get("order_cost"), note.get("free_from")
+    if not (cost and free_from and total < free_from):
+        return ""
+    cost, free_from = money_text(cost, currency), money_text(free_from, currency)
+    return f"The total does not include your charge of {cost} for a delivery under {free_from}."
 
 
 def _approval(approvals: pd.DataFrame) -> str:
