@@ -37,7 +37,8 @@ def decide(desk: Desk, user: User, verb: str, ids: Collection[str], asked: Decis
 
 def preview(view: View, order_id: str, change: Change) -> Preview:
     orders = view.headers([order_id])
-    _require_as_seen(view, orders, "approve", change)
+    if orders[0].status != PROPOSED:
+        raise _conflict(view, orders)
     return _preview(view, orders[0], change)
 
 
@@ -66,6 +67,8 @@ def reject(desk: Desk, user: User, order_id: str, asked: Rejection) -> Outcome:
 def link(desk: Desk, user: User, order_id: str, asked: Link) -> Outcome:
     with _deciding(desk, user, [order_id]) as (view, orders, outcome):
         _require_as_seen(view, orders, "link", asked)
+        if asked.if_status not in (None, orders[0].status) and orders[0].erp_reference not in ("", asked.reference):
+            raise _conflict(view, orders)  # another has linked it meanwhile
         decisions.link(view.book, order_id, asked.reference)
     return outcome
 

@@ -27,6 +27,7 @@ _READERS = 2  # with the one writer, the desk's database connections; more would
 class Desk:
     def __init__(self, path: Path) -> None:
         """Relative paths in the target's URL start at the working folder, as in a run."""
+        self.path = path.absolute()
         self.settings, state = load_web_config(path)
         self.config = load_config(path, self.settings.jobs)
         jobs = {name: job for name, job in self.config.jobs.items() if job.target}
@@ -38,7 +39,7 @@ class Desk:
         self._jobs, self.target = list(jobs), Location(targets.pop(), max(job.timeout for job in jobs.values()))
         self.store = Store(state)
         self.accounts, self.throttle = Accounts(self.store), Throttle()
-        self.replanner = Replanner(path.absolute(), self._jobs, state)
+        self.replanner = Replanner(self.path, self._jobs, state)
         self._readers, self._writer, self._indexing = Semaphore(_READERS), Lock(), Lock()
         self._index: RunIndex | None = None
 

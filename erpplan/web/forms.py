@@ -10,7 +10,7 @@ from fastapi.responses import RedirectResponse
 from starlette.datastructures import FormData, ImmutableMultiDict
 
 from erpplan.web.accounts import TOKEN
-from erpplan.web.models import Asked, Change, Line, Refusal
+from erpplan.web.models import Asked, Change, Refusal, WholeOrder
 
 _LISTS = ("status", "items", "order_ids")
 _OWN_PAGE = re.compile(r"/(?![/\\])[!-~]*")
@@ -37,17 +37,19 @@ def read(model: type[_Asked], fields: ImmutableMultiDict[str, object], **default
     )
 
 
-def read_change(form: FormData, lines: list[Line]) -> Change:
+def read_change(form: FormData, order: WholeOrder) -> Change:
     """Fields go by the line's number, since a browser may alter an item's id. Only what differs is a change."""
     quantities: dict[str, float] = {}
-    for number, line in enumerate(lines):
+    for number, line in enumerate(order.lines):
         text = "0" if f"drop-{number}" in form else str(form.get(f"quantity-{number}", line.quantity))
         try:
             if (quantity := float(text)) != line.quantity:
                 quantities[line.item] = quantity
         except ValueError:
             raise Refusal(422, f"{text[:40]!r} is not a quantity of {line.item}") from None
-    return read(Change, form).model_copy(update={"lines": quantities})
+    change = read(Change, form)
+    moved = None if change.delivery_date == order.delivery_date else change.delivery_date
+    return change.model_copy(update={"lines": quantities, "delivery_date": moved})
 
 
 def own_page(address: object) -> str:

@@ -13,6 +13,7 @@ from erpplan.web.access import Admin, Buyer, TheDesk, Viewer
 from erpplan.web.forms import Form, back, read, read_change
 from erpplan.web.models import (
     Approval,
+    Change,
     Decision,
     ExceptionSearch,
     Item,
@@ -74,18 +75,16 @@ def order_page(request: Request, desk: TheDesk, user: Viewer, order_id: str) -> 
 def preview_page(request: Request, desk: TheDesk, user: Buyer, order_id: str, form: Form) -> Response:
     with viewing(desk, user) as view:
         values = _order_values(view, order_id)
-        preview = deciding.preview(view, order_id, read_change(form, values["order"].lines))
+        change = read_change(form, values["order"])
+        preview = deciding.preview(view, order_id, change)
     previewed = {line.item: line for line in preview.lines}
-    return render(request, "order.html", **values, preview=preview, previewed=previewed, form=form)
+    return render(request, "order.html", **values, preview=preview, previewed=previewed, form=form, change=change)
 
 
 @router.post("/orders/{order_id}/edit")
 def edit(desk: TheDesk, user: Buyer, order_id: str, form: Form) -> Response:
-    with viewing(desk, user) as view:
-        order = view.whole_order(order_id)
-    if order.status == APPROVED and user.name in [each.decided_by for each in order.decisions if each.action == "edit"]:
-        return back(form)  # sent twice; the lines' numbers may have moved since
-    outcome = deciding.edit(desk, user, order_id, read_change(form, order.lines))
+    change = Change.model_validate_json(str(form.get("change", "{}")))
+    outcome = deciding.edit(desk, user, order_id, change.model_copy(update={"force": "force" in form}))
     return back(form, did="approve", count=len(outcome.changed))
 
 

@@ -1,6 +1,7 @@
 """Listens, and serves the desk until it is told to stop."""
 
 import gc
+import shlex
 import socket
 import sys
 from collections.abc import Iterator
@@ -45,10 +46,11 @@ def listening(desk: Desk, host: str, port: int) -> Iterator[tuple[uvicorn.Server
         raise InputError(f"--host takes an address of this computer, not {host!r}") from None
     is_private = ip_address(address[0]).is_loopback and not (desk.settings.hosts or desk.settings.proxies)
     may_be_open = not desk.accounts.users()
+    adding = f"To add one:\n  erpplan users add {shlex.quote(str(desk.path))} NAME --role admin"
     if may_be_open and not is_private:
         raise InputError(
             "without an account the desk serves only this computer: on loopback, and with no web.hosts or "
-            "web.proxies. Add one first: erpplan users add CONFIG.toml NAME --role admin"
+            f"web.proxies. {adding}"
         )
     with desk.reading():  # a target that keeps no orders fails here, and the first page need not wait for the index
         pass
@@ -59,7 +61,7 @@ def listening(desk: Desk, host: str, port: int) -> Iterator[tuple[uvicorn.Server
     # Connections inherit it. Without it, an answer's body waits for the receipt of its headers.
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     if may_be_open:
-        print("There is no account yet, so anyone on this computer may use the desk.", file=sys.stderr)
+        print(f"There is no account yet, so anyone on this computer may use the desk. {adding}", file=sys.stderr)
     settings = uvicorn.Config(
         build_app(desk, [host], may_be_open=may_be_open),
         log_level="warning",

@@ -5,7 +5,7 @@ from threading import Lock
 from time import monotonic
 
 FREE_TRIES = {"name": 5, "address": 30}  # a whole office may share one address
-LONGEST_WAIT = 300  # seconds; longer would let a stranger keep a buyer out all morning
+LONGEST_WAIT = 300  # seconds; a stranger's guesses make the name's owner wait too
 _FORGOTTEN_AFTER = 3600
 
 
@@ -22,15 +22,17 @@ class Throttle:
             found = {key: self._failures.get(key, (0, moment)) for key in keys}
             wait = max(last - moment + _pause(count - FREE_TRIES[key[0]]) for key, (count, last) in found.items())
             if wait <= 0:
-                self._failures |= {key: (count + 1, moment) for key, (count, _) in found.items()}
+                for key in (*keys, ("both", f"{address} {name}")):
+                    self._failures[key] = self._failures.get(key, (0, moment))[0] + 1, moment
         return max(ceil(wait), 0)
 
     def succeeded(self, name: str, address: str) -> None:
-        """The address keeps its other failures: one's own account must not clear guesses at others."""
+        """Only this name's failures leave the address: an office's typos must not add up, nor guesses be cleared."""
         with self._lock:
             self._failures.pop(("name", name), None)
-            count, last = self._failures.get(("address", address), (1, 0.0))
-            self._failures["address", address] = count - 1, last
+            own, _ = self._failures.pop(("both", f"{address} {name}"), (0, 0.0))
+            count, last = self._failures.get(("address", address), (own, 0.0))
+            self._failures["address", address] = count - own, last
 
 
 def _pause(excess: int) -> int:

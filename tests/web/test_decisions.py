@@ -1,5 +1,6 @@
 """What the desk shows and decides, through its API."""
 
+import html
 import io
 import re
 from datetime import date
@@ -82,6 +83,27 @@ def test_a_decision_on_an_order_that_another_has_changed_is_refused(company):
         refusal = company.ask("bob", f"orders/{order}/{verb}", body, 409)
         assert "changed by bea: A 10 to 12" in refusal["detail"] and refusal["orders"][0]["total"] == 116
     assert actions(company, order) == [("edit", "bea"), ("approve", "bea")]
+
+
+def test_a_second_change_from_an_old_page_is_refused_and_a_repeat_is_not(company):
+    address = f"/orders/{company.order('S')}"
+    with company.client("bea") as client:
+        pages = [client.post(f"{address}/preview", data=data).text for data in ({"drop-0": "on"}, {"quantity-1": 25})]
+        first, second = ({"change": html.unescape(re.search(r'"change" value="(.*?)"', page)[1])} for page in pages)
+        said = [client.post(f"{address}/edit", data=first).headers["location"] for _ in range(2)]
+        assert said == ["/?did=approve&count=1", "/?did=approve&count=0"]
+        for verb, data in (("edit", second), ("preview", {"quantity-0": 30})):
+            answer = client.post(f"{address}/{verb}", data=data)
+            assert answer.status_code == 409 and "as changed by bea: A 10 to 0" in answer.text
+
+
+def test_a_link_does_not_replace_one_that_was_made_meanwhile(company):
+    order = company.order("S")
+    company.ask("bea", f"orders/{order}/approve", {})
+    for name, reference, status in (("bea", "PO-1", 200), ("bea", "PO-1", 200), ("bob", "PO-2", 409)):
+        answer = company.ask(name, f"orders/{order}/link", {"reference": reference, "if_status": "approved"}, status)
+        assert answer["orders"][0]["erp_reference"] == "PO-1"
+    assert company.ask("bob", f"orders/{order}/link", {"reference": "PO-2", "if_status": "released"})["changed"]
 
 
 def test_a_decision_on_a_superseded_order_shows_what_replaced_it(company):

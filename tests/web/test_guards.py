@@ -67,6 +67,18 @@ def test_one_address_cannot_try_many_names():
     assert not tries.attempt("name 0", "there")
 
 
+def test_an_offices_typos_do_not_add_up_and_clear_no_guesses():
+    tries = throttle.Throttle()
+    for number in range(40):
+        assert [tries.attempt(f"name {number}", "office") for _ in range(3)] == [0] * 3
+        tries.succeeded(f"name {number}", "office")
+    for number in range(30):
+        assert not tries.attempt("own", "office")
+        tries.succeeded("own", "office")
+        assert not tries.attempt(f"guess {number}", "office")
+    assert tries.attempt("one more", "office")
+
+
 def test_forged_requests_decide_nothing(company):
     order = company.order("S")
     address = f"/orders/{order}/approve"
