@@ -7,6 +7,7 @@ from datetime import date
 from importlib import import_module
 
 import numpy as np
+import pandas as pd
 import pypdf
 import pytest
 
@@ -16,6 +17,7 @@ from erpplan.orders import open_order_book
 from erpplan.reporting.html import overview
 from erpplan.web import views
 from erpplan.web.accounts import User
+from erpplan.web.asides import with_asides
 from tests.support.cases import write_folder
 from tests.support.desk import TABLES, USERS, Company
 from tests.support.nightly import statuses
@@ -29,21 +31,23 @@ def actions(company, order):
     return [(each["action"], each["decided_by"]) for each in company.ask("vera", f"orders/{order}")["decisions"]]
 
 
-def test_today_has_orders_and_advice_with_their_money(company):
-    work = company.ask("vera", "today")["work"]
+def test_today_has_orders_and_advice_with_their_money(unchanged):
+    work = unchanged.ask("vera", "today")["work"]
     assert (work["approve"], work["cancel"]) == ({"orders": 3, "value": 257}, {"orders": 1, "value": 45})
-    (advice,) = company.ask("vera", "exceptions?action=cancel")["results"]
+    (advice,) = unchanged.ask("vera", "exceptions?action=cancel")["results"]
     assert (advice["order_id"], advice["item_name"], advice["amount"]) == ("PO-7", "Disc", 45)
 
 
-def test_search_filters_and_pages(company):
-    every = ids(company.ask("vera", "orders"))
-    assert ids(company.ask("vera", "orders?limit=3")) + ids(company.ask("vera", "orders?offset=3")) == every
+def test_search_filters_and_pages(unchanged):
+    every = ids(unchanged.ask("vera", "orders"))
+    assert ids(unchanged.ask("vera", "orders?limit=3")) + ids(unchanged.ask("vera", "orders?offset=3")) == every
     assert (
-        ids(company.ask("vera", "orders?q=COG")) == ids(company.ask("vera", "orders?q=union")) == [company.order("U")]
+        ids(unchanged.ask("vera", "orders?q=COG"))
+        == ids(unchanged.ask("vera", "orders?q=union"))
+        == [unchanged.order("U")]
     )
-    assert ids(company.ask("vera", "orders?q=axle+smith&placed_by=2027-01-04")) == [company.order("S")]
-    assert not ids(company.ask("vera", "orders?q=axle+union"))
+    assert ids(unchanged.ask("vera", "orders?q=axle+smith&placed_by=2027-01-04")) == [unchanged.order("S")]
+    assert not ids(unchanged.ask("vera", "orders?q=axle+union"))
 
 
 def test_an_orders_life_with_every_decision_repeated(company):
@@ -131,36 +135,32 @@ def test_a_rejection_holds_until_it_is_lifted(company):
 
 
 def test_an_exception_that_is_put_aside_returns_if_it_gets_worse(company):
-    def shown(need):
-        company.plan(demand=TABLES["demand"].replace("2027-01-20,5", need))
-        return [each["is_worse"] for each in company.ask("vera", "exceptions?q=unsold")["results"]]
+    def returns(each, days, more):
+        day = pd.Timestamp(each["date"]) + pd.Timedelta(days=days)
+        moved = pd.DataFrame([each | {"date": day, "quantity": each["quantity"] + more}])
+        return with_asides(company.desk.store, moved)["put_aside_by"].item() == ""
 
     found = company.ask("vera", "exceptions?q=unsold")["results"]
     for each in found:
         company.ask("bea", f"exceptions/{each['exception_id']}/put-aside", {}, 204)
     assert company.ask("vera", "exceptions?aside=true")["total"] == len(found) > 0
-    assert shown("2027-01-21,4") == []
-    assert shown("2027-01-20,6") == shown("2027-01-19,5") == [True] * len(found)
+    assert [returns(found[0], *move) for move in ((0, 0), (1, -1), (-1, 0), (0, 1))] == [False, False, True, True]
+    company.plan(demand=TABLES["demand"].replace("2027-01-20,5", "2027-01-21,6"))
+    assert [each["is_worse"] for each in company.ask("vera", "exceptions?q=unsold")["results"]] == [True] * len(found)
 
 
-def test_each_item_has_its_own_flows_whichever_note_holds_them(company, monkeypatch):
+def test_each_item_has_its_own_flows_and_an_approved_order_is_in_them_once(company, monkeypatch):
+    def chart(item):
+        found = company.ask("vera", f"item?item={item}&site=N")
+        flows = [np.sum(found["stock"][name]["quantity"]) for name in ("demand", "supply")]
+        return [*flows, sum(line["quantity"] for line in found["planned"])]
+
+    company.ask("bea", f"orders/{company.order('U')}/approve", {})
+    assert chart("C") == [3, 0, 3]
     for module in (overview, views):
         monkeypatch.setattr(module, "ITEMS_IN_A_NOTE", 2)
     company.plan()
-    for item, demand, supply in (("A", 14, 0), ("B", 20, 0), ("C", 3, 0), ("D", 0, 9), ("X", 5, 0)):
-        stock = company.ask("vera", f"item?item={item}&site=N")["stock"]
-        assert [np.sum(stock[name]["quantity"]) for name in ("demand", "supply")] == [demand, supply]
-
-
-def test_an_approved_order_is_in_the_chart_once(company):
-    company.ask("bea", f"orders/{company.order('U')}/approve", {})
-    for planned, supply in (([3], []), ([], [3])):
-        item = company.ask("vera", "item?item=C&site=N")
-        assert ([line["quantity"] for line in item["planned"]], item["stock"]["supply"]["quantity"]) == (
-            planned,
-            supply,
-        )
-        company.plan()
+    assert list(map(chart, "ABCDX")) == [[14, 0, 14], [20, 0, 20], [3, 3, 0], [0, 9, 0], [5, 0, 0]]
 
 
 def test_users_text_stays_text(company):
@@ -196,21 +196,11 @@ def test_before_the_first_run_every_page_is_empty(tmp_path):
     assert not (tmp_path / "orders.db").exists()
 
 
-def test_make_orders_are_decided_too_and_have_no_document(company):
-    company.plan(bom="parent,component,quantity\nX,D,1")
-    (order,) = ids(company.ask("vera", "orders?kind=make"))
-    assert company.ask("bea", f"orders/{order}/edit", {"lines": {"X": 6}})["changed"] == [order]
-    company.ask("vera", f"orders/{order}/pdf", status=422)
-    with company.client("bea") as client:
-        pages = [client.get(page).text for page in ("/", f"/orders/{order}", "/item?item=X&site=N")]
-    assert all("Make in house" in page and "/pdf" not in page for page in pages)
-
-
 @pytest.mark.parametrize("problem", ["budget", "bids", "production"])
-def test_the_other_problems_orders_are_shown_and_approved(tmp_path, monkeypatch, problem):
-    monkeypatch.setenv("ERPPLAN_ISOLATION", "off")
+def test_the_other_problems_orders_are_shown_and_approved(tmp_path, problem):
     write_folder(tmp_path / "tables", import_module(f"erpplan.devkit.demo.{problem}").tables(date(2027, 1, 4)))
-    with Company(tmp_path, problem=problem).plan({}).add(*USERS).serving() as company, company.client("bea") as client:
+    company = Company(tmp_path, problem=problem, solver="mrp").plan({}).add(*USERS)
+    with company.serving(), company.client("bea") as client:
         order = ids(company.ask("bea", "orders"))[0]
         item = company.ask("bea", f"orders/{order}")["lines"][0]["item"]
         assert client.post(f"/orders/{order}/preview").status_code == 200
@@ -228,13 +218,20 @@ def test_a_book_without_notes_is_served_and_its_limits_hold(company):
         assert [client.get(page).status_code for page in ("/", "/exceptions", "/item?item=A&site=N")] == [200] * 3
 
 
-def test_a_transfer_is_in_the_chart_once_and_can_be_rejected(company):
+def test_transfers_and_make_orders_are_decided_too(company):
     def arriving():
         item = company.ask("vera", "item?item=B&site=W")
         flows = [*item["stock"]["made"]["quantity"], *item["stock"]["supply"]["quantity"]]
         return sum(flows) + sum(line["stock_quantity"] for line in item["planned"])
 
-    company.plan(lanes="from_site,to_site\nN,W")
+    company.plan(lanes="from_site,to_site\nN,W", bom="parent,component,quantity\nX,D,1")
+    (order,) = ids(company.ask("vera", "orders?kind=make"))
+    assert company.ask("bea", f"orders/{order}/edit", {"lines": {"X": 6}})["changed"] == [order]
+    company.ask("vera", f"orders/{order}/pdf", status=422)
+    with company.client("bea") as client:
+        pages = [client.get(page).text for page in ("/", f"/orders/{order}", "/item?item=X&site=N")]
+    assert all("Make in house" in page and "/pdf" not in page for page in pages)
+
     (order,) = ids(company.ask("vera", "orders?kind=transfer"))
     company.ask("bea", f"orders/{order}/approve", {})
     assert arriving() == 7

@@ -23,8 +23,8 @@ def without_accounts(company):
     return company
 
 
-def test_a_session_ends_on_signing_out_and_with_time(company, monkeypatch):
-    with company.client() as client:
+def test_a_session_ends_on_signing_out_and_with_time(unchanged, monkeypatch):
+    with unchanged.client() as client:
         cookie = sign_in(client).headers["set-cookie"]
         assert "HttpOnly" in cookie and "SameSite=lax" in cookie and "Secure" not in cookie
         kept = cookie.partition(";")[0]
@@ -35,12 +35,12 @@ def test_a_session_ends_on_signing_out_and_with_time(company, monkeypatch):
         later = accounts.utc_now() + timedelta(hours=12, seconds=1)
         monkeypatch.setattr(accounts, "utc_now", lambda: later)
         assert client.get("/").status_code == 401
-    with company.client(**{"x-forwarded-proto": "https"}) as client:
+    with unchanged.client(**{"x-forwarded-proto": "https"}) as client:
         assert "Secure" in sign_in(client).headers["set-cookie"]
 
 
-def test_signing_in_leads_to_no_other_site(company):
-    with company.client() as client:
+def test_signing_in_leads_to_no_other_site(unchanged):
+    with unchanged.client() as client:
         for back in ("//other.invalid", "/\\other.invalid", "https://other.invalid", "/\t/other.invalid"):
             assert sign_in(client, back=back).headers["location"] == "/"
         assert sign_in(client, back="/orders?q=a").headers["location"] == "/orders?q=a"
@@ -118,13 +118,13 @@ def test_a_proxys_header_counts_only_from_that_proxy(copied, web, status):
             assert client.post("/approvals", headers={"x-user": "bea"}).status_code == 403
 
 
-def test_bodies_and_pages_have_limits(company):
-    with company.client("bea") as client:
+def test_bodies_and_pages_have_limits(unchanged):
+    with unchanged.client("bea") as client:
         large = b" " * (LARGEST_BODY + 1)
         assert client.post("/api/v1/approvals", content=large).status_code == 413
         assert client.post("/api/v1/approvals", content=iter([large])).status_code == 413
         assert [client.get(f"{page}?limit=201").status_code for page in ("/orders", "/api/v1/orders")] == [422] * 2
-    company.ask("bea", "approvals", {"order_ids": ["x"] * 1001}, 422)
+    unchanged.ask("bea", "approvals", {"order_ids": ["x"] * 1001}, 422)
 
 
 def test_no_secret_is_stored_and_a_token_can_be_revoked(company):

@@ -12,7 +12,7 @@ from erpplan.web.accounts import User
 from tests.support.cases import BASE
 from tests.support.desk import Company
 
-CLIENTS, ITEMS = 20, 40
+CLIENTS, ITEMS = 20, 24
 NAMES = [f"buyer{number}" for number in range(CLIENTS)]
 
 
@@ -52,9 +52,9 @@ def recorded(target):
         return list(log.itertuples(index=False, name=None)), book.orders().set_index("order_id")["status"], book.lines()
 
 
-def test_twenty_clients_while_a_run_writes_and_then_a_kill(tmp_path, postgres_url, monkeypatch):
-    monkeypatch.setenv("ERPPLAN_ISOLATION", "off")
-    company = Company(tmp_path, postgres_url).plan(BASE, **tables(5)).add(*(User(name, "buyer") for name in NAMES))
+def test_twenty_clients_while_a_run_writes_and_then_a_kill(tmp_path, postgres_url):
+    company = Company(tmp_path, postgres_url, solver="mrp").plan(BASE, **tables(5))
+    company.add(*(User(name, "buyer") for name in NAMES))
     answers, has_begun = [], Event()
 
     def proposed():

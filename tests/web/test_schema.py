@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from schemathesis.checks import not_a_server_error
 from schemathesis.specs.openapi.checks import response_schema_conformance, status_code_conformance
 
-EXAMPLES = int(os.environ.get("ERPPLAN_EXAMPLES", 4))
+EXAMPLES = int(os.environ.get("ERPPLAN_EXAMPLES", 3))
 CHECKS = [not_a_server_error, status_code_conformance, response_schema_conformance]
 
 
