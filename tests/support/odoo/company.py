@@ -162,6 +162,8 @@ def found_company(admin_url):
         **{unit: f"uom.product_uom_{unit}" for unit in ("unit", "dozen", "kgm", "gram")},
     }
     erp.facts |= {label: erp.ref(name) for label, name in names.items()}
+    for given in erp.read("stock.warehouse", "id", ["company_id", "=", company]):  # by version 17
+        erp.write("stock.warehouse", given["id"], active=False)
     erp.warehouse("MAIN")
     erp.facts["login"], erp.key = erp.new_user(PLANNER)
     erp.url = with_user(admin_url, erp["login"], erp.key)
