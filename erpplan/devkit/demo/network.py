@@ -53,7 +53,7 @@ def tables(today: date) -> dict[str, pd.DataFrame]:
     frames = {name: pd.read_csv(StringIO(text), dtype=str, keep_default_na=False) for name, text in _TABLES.items()}
     frames["settings"].loc[len(frames["settings"])] = "as_of", today.isoformat()
     rows = [
-        (item, today + timedelta(7 * week + 3), quantity + week % 3, f"SO-{site[0].upper()}{101 + week}", site)
+        (item, today + timedelta(7 * week + 5), quantity + week % 3, f"SO-{site[0].upper()}{101 + week}", site)
         for week in range(9)
         for item, quantity, site in (*_WEEKLY, *(_FORTNIGHTLY if week % 2 else ()))
     ]
