@@ -76,5 +76,8 @@ def _folder(location: Location) -> Path:
     if not path.is_dir() and path.suffix.lower() in (".db", ".sqlite", ".sqlite3"):
         raise InputError(f"a SQLite database is named by a URL: sqlite:///{path}")
     if path.is_file():
-        raise InputError(f"{location} is a file; name a folder of CSV files, an .xlsx workbook or a .json instance")
+        raise InputError(
+            f"{location} is a file; name a folder of CSV files, an .xlsx workbook or a .json instance,"
+            " or give a database's URL, such as sqlite:///FILE or duckdb:///FILE"
+        )
     return path

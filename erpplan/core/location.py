@@ -15,10 +15,15 @@ _BRACED = r"(?:\{|%7B)(?:(?:\}|%7D){2}|(?!\}|%7D).)*(?:\}|%7D)"
 _PARAMETER = re.compile(rf"({_SECRET}(?:%20|\+)*=)(?:%20|\+)*(?:{_BRACED})?[^&;\s]*", re.IGNORECASE)
 _ENCODED_PARAMETER = re.compile(rf"({_SECRET}(?:%20|\+)*%3D)(?:%20|\+)*(?:{_BRACED})?(?:(?!%3B)[^&\s])*", re.IGNORECASE)
 _LONE_KEY = re.compile(r"(\+https?://)[^:/\s]+@(?=[^@\s]*(?:\s|$))")  # an ERP's API key, put where the user belongs
+_INNER_URL = re.compile(r"(?=[?&]book=[\w+]+://)")  # an "@" in the order book's URL does not end the ERP's password
 
 
 def redact(text: str) -> str:
     """Replace the passwords of any URLs in `text`."""
+    return "".join(map(_redacted, _INNER_URL.split(text)))
+
+
+def _redacted(text: str) -> str:
     text = _LONE_KEY.sub(r"\1***@", text)
     return _ENCODED_PARAMETER.sub(r"\1***", _PARAMETER.sub(r"\1***", _USER_PASSWORD.sub(r"\1***@", text)))
 

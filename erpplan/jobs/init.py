@@ -2,13 +2,14 @@
 
 import os
 import re
+import shlex
 from importlib.resources import files
 from pathlib import Path
 from string import Template
 
 from erpplan.core.errors import InputError, writing_to
 from erpplan.core.location import Location, redact
-from erpplan.jobs.discovery.draft import mapping_lines, quoted
+from erpplan.jobs.discovery.draft import ERP_MAPPING, mapping_lines, quoted
 from erpplan.jobs.discovery.inspection import WORTH_FINDING, TableMatch, inspect_source
 from erpplan.plugin_api.registry import installed
 
@@ -25,12 +26,17 @@ def write_config(source: Location, folder: Path, *, replace: bool = False) -> li
         raise InputError(found.erp.advice(source))
     missing = found.missing
     needs_mapping = bool(missing) or any(guess.lacking or not guess.is_verbatim for guess in found.guesses.values())
+    is_erp = _takes_drafts(source)
+    # A live ERP has history, bills or lanes only from some day on, so its mapping must not list today's.
+    is_whole = is_erp and not needs_mapping
     template = Template(files(__package__).joinpath("init.toml").read_text(encoding="utf-8"))
-    target = _linked_target(place) if _takes_drafts(source) else BOOK
-    config = template.substitute(source=quoted(place), target=quoted(target), mapping="" if needs_mapping else "# ")
+    target = _linked_target(place) if is_erp else BOOK
+    switch = "" if needs_mapping or is_whole else "# "
+    config = template.substitute(source=quoted(place), target=quoted(target), mapping=switch)
     with writing_to(folder):
         folder.mkdir(parents=True, exist_ok=True)
-        (folder / MAPPING).write_text("\n".join(mapping_lines(found)) + "\n", encoding="utf-8")
+        mapping = ERP_MAPPING if is_whole else mapping_lines(found)
+        (folder / MAPPING).write_text("\n".join(mapping) + "\n", encoding="utf-8")
         (folder / CONFIG).write_text(config, encoding="utf-8")
     said = [f"{table:<16}{_finding(guess)}" for table, guess in found.guesses.items()]
     said += [f"{table:<16}not found" for table in missing]
@@ -44,14 +50,25 @@ def write_config(source: Location, folder: Path, *, replace: bool = False) -> li
     is_partial = missing or any(guess.lacking for guess in found.guesses.values())
     steps = [f"fill in what is marked NEEDED in {folder / MAPPING}: no plan can be made before"] * bool(is_partial)
     steps += [f"check the guesses in {folder / MAPPING}"] * needs_mapping
-    steps += [f"set {name} in the environment" for name in re.findall(r"\$\{(\w+)\}", place)]
-    steps += [f"erpplan run {folder / CONFIG} --dry-run"]
-    if target != BOOK:
-        steps[-1] = f"erpplan run {folder / CONFIG}, which proposes orders and sends none"
-        steps += [
-            f"erpplan orders approve sqlite:///{folder / 'orders.db'} ORDER_ID, and the next run sends it as a draft"
-        ]
+    for name in re.findall(r"\$\{(\w+)\}", place):
+        steps += [f"set {name} in the environment, to the password or key that it stands for in {CONFIG}"]
+    steps += _erp_steps(target, folder) if is_erp else [f"{_run(folder)} --dry-run"]
     return [*said, f"Wrote {folder / CONFIG} and {folder / MAPPING}. Next:", *(f"  {step}" for step in steps)]
+
+
+def _run(folder: Path) -> str:
+    return f"erpplan run {shlex.quote(str(folder / CONFIG))}"
+
+
+def _erp_steps(target: str, folder: Path) -> list[str]:
+    if re.search(r"[?&]send=all", target):
+        return [f"{_run(folder)} --dry-run, since without that flag it sends its orders unasked, as the URL says"]
+    book = f"sqlite:///{folder / 'orders.db'}" if target.endswith(f"book={BOOK}") else "BOOK_URL"
+    return [
+        f"{_run(folder)}, which proposes orders, names the most urgent and sends none",
+        f"erpplan orders approve {shlex.quote(book)} ORDER_ID",
+        f"{_run(folder)} again, which sends that order as a draft",
+    ]
 
 
 def _takes_drafts(source: Location) -> bool:

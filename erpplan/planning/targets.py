@@ -19,6 +19,7 @@ from erpplan.orders.runs import now
 from erpplan.orders.state import BookState
 from erpplan.orders.status import LIVE
 from erpplan.orders.storing import Changes, overtaken_sites, store_plan
+from erpplan.planning.handover import handover_lines, sent_references
 from erpplan.planning.input_values import SUMMARY_KEY, input_values
 from erpplan.planning.job import Completed, Job
 from erpplan.planning.notes import notes_of
@@ -108,6 +109,7 @@ class BookTarget(Target):
         self._book, self._attempt = book, 0
         live = book.orders(LIVE, kinds=ORDER_KINDS)  # before the source is read
         self._seen = frozenset(live["order_id"][live["seen_at"].notna()])
+        self._sent = sent_references(live)
         self._last: tuple[BookState, ExplainedResult] | None = None
 
     def attempts(self) -> Iterator[Attempt]:
@@ -154,6 +156,8 @@ class BookTarget(Target):
         if erp := self._book.erp:
             erp.plan_stored(done.result, done.run)
             erp.hand_over(self._book)
+            for line in handover_lines(self._book.orders(LIVE, kinds=erp.sent_kinds), self._sent):
+                self._progress.stage(line)
 
 
 @contextmanager

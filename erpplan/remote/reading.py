@@ -7,6 +7,7 @@ from typing import TypeVar
 import pandas as pd
 
 from erpplan.core.errors import AccessError, Fault, InputError
+from erpplan.tables.names import listed
 from erpplan.tables.origin import marked, origin_of
 from erpplan.tables.request import TableRequest
 
@@ -54,10 +55,5 @@ def with_warnings(frame: pd.DataFrame, notes: Iterable[tuple[str, str]]) -> pd.D
     subjects = defaultdict(list)
     for reason, subject in dict.fromkeys(notes):
         subjects[reason].append(subject)
-    warnings = (f"{reason}: {_listed(each)}" for reason, each in subjects.items())
+    warnings = (f"{reason}: {listed(each, _MOST_NAMED)}" for reason, each in subjects.items())
     return marked(frame, origin_of(frame), notes=(*origin_of(frame).notes, *warnings))
-
-
-def _listed(subjects: Sequence[str]) -> str:
-    more = len(subjects) - _MOST_NAMED
-    return ", ".join(subjects[:_MOST_NAMED]) + (f" and {more:,} more" if more > 0 else "")

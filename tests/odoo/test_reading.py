@@ -1,14 +1,18 @@
 """Each test runs on a recording, and under `make test-odoo` on a real Odoo."""
 
+import re
+
 import pandas as pd
 import pytest
 
 from erpplan import Location, plan
 from erpplan.jobs.init import write_config
+from erpplan.jobs.nightly.config import load_config
 from erpplan.jobs.nightly.runner import run_jobs
 from erpplan.plugin_api.registry import installed
 from erpplan.plugin_api.sources import read_source
 from erpplan.tables import SourceMapping
+from erpplan.tables.mapping import load_mapping
 from erpplan_odoo import session
 from tests.support.nightly import with_status
 
@@ -154,7 +158,7 @@ def test_the_plan_buys_makes_and_moves_what_is_lacking(odoo_workshop, solving_in
     assert any("without a price" in warning and "WIRE from Subco" in warning for warning in result.warnings)
 
 
-def test_init_gives_a_configuration_that_runs(odoo_workshop, tmp_path, monkeypatch, solving_in_process):
+def test_init_gives_a_configuration_that_runs(odoo_workshop, tmp_path, monkeypatch, solving_in_process, capsys):
     write_config(Location(odoo_workshop.url), tmp_path)
     path = tmp_path / "erpplan.toml"
     assert odoo_workshop.key not in path.read_text()
@@ -162,4 +166,31 @@ def test_init_gives_a_configuration_that_runs(odoo_workshop, tmp_path, monkeypat
     path.write_text(path.read_text().replace('solver = "auto"', 'solver = "mrp"'))
     monkeypatch.setenv("ERPPLAN_PASSWORD", odoo_workshop.key)
     assert run_jobs(path, ()) == 0
-    assert with_status(f"sqlite:///{tmp_path}/orders.db", "proposed")
+    named = re.findall(r"EP\S+", capsys.readouterr().err.partition("to approve, the most urgent first: ")[2])
+    assert len(named) == 3 and set(named) < set(with_status(f"sqlite:///{tmp_path}/orders.db", "proposed"))
+
+
+def test_inits_mapping_takes_an_order_cost_and_hides_no_table_that_comes_later(
+    odoo_workshop, tables, tmp_path, monkeypatch
+):
+    write_config(Location(f"{odoo_workshop.url}?history=0"), tmp_path)
+    monkeypatch.setenv("ERPPLAN_PASSWORD", odoo_workshop.key)
+    path = tmp_path / load_config(tmp_path / "erpplan.toml").jobs["erpplan"].mapping
+    path.write_text(path.read_text().replace("# constants", "constants"))
+    mapped = read_source(installed(), Location(odoo_workshop.url), load_mapping(path))
+    assert set(mapped["suppliers"].pop("order_cost")) == {25}
+    assert mapped.keys() == tables.keys() >= {"history"}
+    for name, frame in tables.items():
+        pd.testing.assert_frame_equal(mapped[name], frame, check_like=True)
+
+
+@pytest.mark.parametrize("book", ["postgresql://me:hush@db/plans", "postgresql://me@db/plans"])
+def test_init_keeps_the_server_apart_from_the_books(odoo_workshop, tmp_path, monkeypatch, book):
+    url = f"{odoo_workshop.url}?send=all&book={book}"
+    said = "\n".join(write_config(Location(url), tmp_path))
+    assert "sends none" not in said and "sends its orders unasked" in said
+    assert not re.search(f"hush|{odoo_workshop.key}", said + (tmp_path / "erpplan.toml").read_text())
+    monkeypatch.setenv("ERPPLAN_PASSWORD", odoo_workshop.key)
+    monkeypatch.setenv("ERPPLAN_PASSWORD_2", "hush")
+    job = load_config(tmp_path / "erpplan.toml").jobs["erpplan"]
+    assert job.source == job.target == url

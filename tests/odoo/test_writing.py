@@ -5,7 +5,8 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from erpplan import AccessError, Location
-from erpplan.orders import open_order_book
+from erpplan.orders import ORDER_KINDS, open_order_book
+from erpplan.planning.handover import handover_lines, sent_references
 from erpplan_odoo.session import Session
 from erpplan_odoo.snapshot import OdooSnapshot
 from tests.support.nightly import run, with_status
@@ -119,6 +120,10 @@ def test_transfers_and_make_orders_become_drafts_of_their_own_kind(odoo, book):
     moved = book.approve(*lines, kind="transfer", site="SHOP", from_site="MAIN")
     made = book.approve({"item": "FRAME", "quantity": 5.0}, kind="make")
     assert book.night() == book.night() == {moved: "released", made: "released"}
+    with open_order_book(book.url) as opened:
+        orders = opened.orders(kinds=ORDER_KINDS)
+    before = {moved: sent_references(orders)[moved], made: "no reply from Odoo"}
+    assert list(handover_lines(orders, before)) == [f"sent 1 order to the ERP: {made}"]
     assert origins(odoo) == []
     documents = {}
     for model in ("stock.picking", "mrp.production"):

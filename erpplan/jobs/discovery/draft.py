@@ -9,6 +9,13 @@ from erpplan.jobs.discovery.ranking import Candidate
 from erpplan.tables import TABLES
 
 _MOST_NAMES = 300
+ERP_MAPPING = (
+    "# The ERP's adapter gives every table in erpplan's names. This file only adds what the ERP does not hold.",
+    "other_tables = true",
+    "",
+    "[tables.suppliers]",
+    "# constants = { order_cost = 25 }  # per purchase order, in each supplier's currency",
+)
 
 
 def mapping_lines(found: SourceSchema) -> Iterator[str]:

@@ -19,7 +19,7 @@ from erpplan.tables.findings import suggestion
 _JOB_NAME = re.compile(r"\w[\w.-]{0,63}")
 _Text = Annotated[str, Field(min_length=1)]
 _PLACEHOLDER = re.compile(r"\$\{([^}]*)\}")
-_OPENS_PASSWORD = re.compile(r"://[^:/@\s]*:$")
+_OPENS_PASSWORD = re.compile(r"(://[^:/@\s]*|\+https?://[^:/\s]*):$")  # an ERP's login may be an email address
 _OPENS_PARAMETER = re.compile(r"://.*(?:[?&;]|%3B)\w*(?:password|pwd)(?:=|%3D)$", re.IGNORECASE)
 _VARIABLE = re.compile(r"[A-Za-z_]\w*")
 

@@ -45,7 +45,8 @@ class Recorder:
         key = name_of(request)
         if not _is_read(key[0]) or self._last.get(key) != reply:
             self._last[key] = reply
-            self.exchanges.append([*key, reply])
+            kept = {"error": {"data": reply["error"]["data"] | {"message": "refused"}}} if "error" in reply else reply
+            self.exchanges.append([*key, kept])  # an error's words are Odoo's own
         return reply
 
 
