@@ -34,6 +34,11 @@ def erpplan_open_snapshot(location: Location) -> Iterator[TrytonSnapshot]:
 
 
 @hookimpl
+def erpplan_list_warnings(snapshot: TrytonSnapshot) -> Sequence[str]:
+    return snapshot.warnings()
+
+
+@hookimpl
 def erpplan_read_settings(snapshot: TrytonSnapshot, requests: Sequence[TableRequest]) -> Mapping[str, DataFrame]:
     return snapshot.answer(requests)
 

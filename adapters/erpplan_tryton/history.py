@@ -1,13 +1,11 @@
 """The history table: what has left each warehouse for customers and for production."""
 
 from collections import defaultdict
-from collections.abc import Iterator
 from datetime import date, timedelta
 
 import pandas as pd
 
 from erpplan_tryton.master_data import MasterData
-from erpplan_tryton.notes import Note
 from erpplan_tryton.session import Session, batches
 from erpplan_tryton.supply import Supply
 
@@ -34,10 +32,12 @@ def read_history(session: Session, master: MasterData, days: int, supply: Supply
     return pd.DataFrame(rows, columns=["item", "site", "date", "quantity"])
 
 
-def history_hint(session: Session, master: MasterData) -> Iterator[Note]:
+def history_hint(session: Session, master: MasterData) -> list[str]:
     """For a URL that does not say whether history is wanted, if there is any."""
-    if session.call("model.stock.move.search", _finished(master, _USUAL_DAYS), 0, 1, []):
-        yield Note(_NOT_READ, _HOW)
+    if session.address.history_days is not None:
+        return []
+    found = session.call("model.stock.move.search", _finished(master, _USUAL_DAYS), 0, 1, [])
+    return [f"{_NOT_READ}: {_HOW}"] if found else []
 
 
 def _finished(master: MasterData, days: int) -> list[object]:

@@ -6,7 +6,6 @@ import pandas as pd
 
 from erpplan.remote import read_steadily, with_warnings
 from erpplan_tryton.flows import FlowReader, Flows
-from erpplan_tryton.history import history_hint
 from erpplan_tryton.master_data import MasterData
 from erpplan_tryton.notes import Note
 from erpplan_tryton.session import Session, batches
@@ -56,8 +55,6 @@ def read_inventory(
                     supply.append((*row, flow.seller and suppliers.get((product, flow.seller))))
                 else:
                     demand.append(row)
-    if session.address.history_days is None:
-        demand_notes += history_hint(session, master)
     return {
         "items": with_warnings(pd.DataFrame(items, columns=_ITEM_COLUMNS), ways.notes),
         "stock": pd.DataFrame(stock, columns=["item", "site", "quantity", "expires"]),

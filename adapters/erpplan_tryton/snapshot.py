@@ -8,7 +8,7 @@ import pandas as pd
 from erpplan.remote import answer_requests
 from erpplan.tables import TableRequest
 from erpplan_tryton.addresses import read_addresses
-from erpplan_tryton.history import read_history
+from erpplan_tryton.history import history_hint, read_history
 from erpplan_tryton.inventory import read_inventory
 from erpplan_tryton.master_data import read_master_data
 from erpplan_tryton.session import Session
@@ -26,6 +26,9 @@ class TrytonSnapshot:
 
     def answer(self, requests: Sequence[TableRequest]) -> dict[str, pd.DataFrame]:
         return answer_requests(requests, self._read)
+
+    def warnings(self) -> list[str]:
+        return history_hint(self._session, self._master)
 
     def _read(self, name: str) -> pd.DataFrame | None:
         if name in self._frames:
