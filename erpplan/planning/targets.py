@@ -101,8 +101,8 @@ class BookTarget(Target):
 
     _state: BookState
     """As `earlier_orders` found it, with which each attempt begins."""
-    _lines: pd.DataFrame
-    """Those of the last `completed` plan that the book can keep, of every kind."""
+    _internal: pd.DataFrame
+    """The transfers and make orders of the last `completed` plan, if the book can keep them."""
 
     def __init__(self, job: Job, progress: Progress, started: datetime, book: OrderBook) -> None:
         super().__init__(job, progress, started)
@@ -129,28 +129,31 @@ class BookTarget(Target):
         if self._last is None:
             return []
         before, result = self._last
-        stale = overtaken_sites(self._lines, before, self._state).union(earlier.failed_sites)
+        stale = overtaken_sites(self._lines(result), before, self._state).union(earlier.failed_sites)
         return [plan for plan in result.site_plans if plan.site.name not in stale]
 
     def completed(self, case: Case, earlier: EarlierOrders, result: ExplainedResult) -> Completed:
         self._last = self._state, result
         internal = result.extra_tables if self._book.storage.internal_orders else {}
-        parts = as_purchases(result.lines), internal_lines(internal, case.tables["items"])
-        self._lines = joined(BOOK_LINE_COLUMNS, parts)
-        changes = Changes.of(self._state, self._lines, result.site_names)
+        self._internal = internal_lines(internal, case.tables["items"])
+        changes = Changes.of(self._state, self._lines(result), result.site_names)
         return replace(super().completed(case, earlier, result), changes=changes)
 
     def write(self, case: Case, earlier: EarlierOrders, done: Completed) -> Completed:
         self._progress.stage(f"writing to {self._job.target}")
         result, lenient = done.result, self._attempt > 0
-        notes = {**notes_of(result, self._lines), **overview_notes(result)} if self._book.storage.keeps_records else {}
+        lines = self._lines(result)
+        notes = {**notes_of(result, lines), **overview_notes(result)} if self._book.storage.keeps_records else {}
         proposed = joined(BOOK_LINE_COLUMNS, [as_purchases(earlier.proposed), earlier.proposed_internal])
         run, changes = store_plan(
-            self._book, self._state, proposed, self._lines, result, result.site_names, done.run, notes, lenient=lenient
+            self._book, self._state, proposed, lines, result, result.site_names, done.run, notes, lenient=lenient
         )
         if not self._book.storage.internal_orders and len(result.make_orders) + len(result.transfer_orders):
             self._progress.warn("the target's adapter keeps only purchases; --out writes transfers and make orders")
         return Completed(result, run, changes)
+
+    def _lines(self, result: ExplainedResult) -> pd.DataFrame:
+        return joined(BOOK_LINE_COLUMNS, [as_purchases(result.lines), self._internal])
 
     def hand_over(self, done: Completed) -> None:
         if erp := self._book.erp:

@@ -94,7 +94,7 @@ def test_nothing_is_passed_over_in_silence(tmp_path):
         "demand": "item,due_date,quantity,site\nA,2027-01-11,1,North\nA,2027-01-11,1,north",
     }
     warnings = "\n".join(case_at(folder_of(tmp_path, **files)).tables.warnings)
-    for words in ("table stock?", "lead_days?", "multiple?", "'Müller'", "a row of totals", "'North' and 'north'"):
+    for words in ("table stock?", "lead_days?", "mean multiple", "'Müller'", "a row of totals", "'North' and 'north'"):
         assert words in warnings
 
 

@@ -5,7 +5,7 @@ import pytest
 
 import erpplan
 from erpplan.reporting.html.page import render_report
-from erpplan.reporting.html.stock import _flows
+from erpplan.reporting.html.stock import flows_of
 
 
 def offer(supplier, price, **more):
@@ -56,7 +56,7 @@ def test_a_term_that_does_not_bind_is_counted():
 
 def test_the_report_shows_what_expires():
     result = planned(stock=[{"item": "A", "quantity": 14, "expires": "2027-01-08"}])
-    assert _flows(result.site_plans[0])[-1].to_numpy().tolist() == [[5, 4]]
+    assert flows_of(result.site_plans[0])[4].to_numpy().tolist() == [[5, 4]]
     assert "Waste: goods worth 40.00" in render_report(result)
 
 

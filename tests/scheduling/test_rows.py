@@ -22,7 +22,7 @@ ORDER = {
 
 def committed_from(kind, *, is_supply=True):
     lines = kind.lines(kind.problem.plain_rule())
-    lines = lines.assign(is_supply=is_supply, is_charged=True, kind="purchase", from_site="")
+    lines = lines.assign(is_supply=is_supply, is_charged=True, has_started=False, kind="purchase", from_site="")
     return lines.astype(dict(COMMITTED_COLUMNS))
 
 

@@ -6,6 +6,7 @@ import pytest
 
 import erpplan
 from erpplan.core.request import Request
+from erpplan.orders.kinds import as_purchases
 from erpplan.planning.building import build_sites
 from erpplan.planning.reading import case_from
 from erpplan.problems.replenishment import Purchases
@@ -137,7 +138,8 @@ def test_goods_that_keep_for_less_than_a_period_come_when_they_are_needed():
 
 
 def committed_after(tables, **flags):
-    return planned(tables).lines.assign(**{"is_supply": True, "is_charged": True, **flags})
+    lines = as_purchases(planned(tables).lines)
+    return lines.assign(**{"is_supply": True, "is_charged": True, "has_started": False, **flags})
 
 
 @pytest.mark.parametrize(("is_unseen", "left"), [(True, 40), (False, 100)])
