@@ -14,6 +14,7 @@ from erpplan.cli.faults import fault_lines
 from erpplan.cli.parameters import MOST_FAULTS_SHOWN
 from erpplan.core.errors import ErpplanError, InputError
 from erpplan.core.location import redact
+from erpplan.core.processes.garbage import collect_less_often
 
 INTERRUPTED = 130  # as shells report SIGINT
 _COMMANDS: tuple[Callable[..., None], ...] = (
@@ -67,6 +68,7 @@ class _Redacting:
 
 
 def main() -> None:
+    collect_less_often()
     if isinstance(sys.stdout, io.TextIOWrapper):
         # Redirected on Windows, it has a code page that lacks most letters.
         sys.stdout.reconfigure(errors="backslashreplace")

@@ -70,6 +70,8 @@ def with_internal_ids(
     """
     named, exceptions = dict(tables), []
     for layout in _LAYOUTS:
+        if layout.table not in tables and kept.empty:
+            continue
         parts = (tables.get(layout.table, kept[:0]), layout.in_plan(kept[kept["kind"] == layout.kind]))
         if (lines := layout.in_book(joined(layout.columns, parts))).empty:
             continue

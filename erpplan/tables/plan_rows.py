@@ -1,6 +1,7 @@
 """The frames in which a plan leaves the host: their columns, in order, with their types."""
 
 from collections.abc import Iterable, Mapping
+from functools import cache
 from typing import Any
 
 import pandas as pd
@@ -171,7 +172,12 @@ def rows(columns: Mapping[str, str], /, **values: Any) -> pd.DataFrame:
 
 
 def empty_rows(columns: Mapping[str, str]) -> pd.DataFrame:
-    return pd.DataFrame({name: pd.Series(dtype=dtype) for name, dtype in columns.items()})
+    return _without_rows(tuple(columns.items())).copy(deep=False)
+
+
+@cache
+def _without_rows(columns: tuple[tuple[str, str], ...]) -> pd.DataFrame:
+    return pd.DataFrame({name: pd.Series(dtype=dtype) for name, dtype in columns})
 
 
 def joined(columns: Mapping[str, str], frames: Iterable[pd.DataFrame]) -> pd.DataFrame:

@@ -118,6 +118,8 @@ def _check_currency_signs(tables: Tables, findings: Findings) -> None:
     # A currency that has no name we know is whatever the first sign for it says.
     meant: dict[str, tuple[str, frozenset[str]]] = {}
     for table, cells, signs in findings.amounts:
+        if signs.isna().all():
+            continue
         if TABLES[table].column(str(cells.name)).money == "supplier":
             currency = tables.given[table]["supplier"][cells.index].map(billing)
         else:

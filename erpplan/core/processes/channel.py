@@ -10,6 +10,8 @@ from contextlib import suppress
 from importlib import import_module
 from typing import Any
 
+from erpplan.core.processes.garbage import collect_less_often
+
 Message = tuple[str, Any]
 """Its kind and its content."""
 
@@ -60,6 +62,7 @@ class Receiver:
 
 def serve(module: str) -> None:
     """The child's start. Whatever it prints from here on goes to standard error."""
+    collect_less_often()
     inward, outward = io.FileIO(os.dup(0), "r"), io.FileIO(os.dup(1), "w")
     nowhere = os.open(os.devnull, os.O_RDWR)
     os.dup2(nowhere, 0)
