@@ -7,6 +7,8 @@ from hypothesis import HealthCheck, settings
 from erpplan.core.processes.garbage import collect_less_often
 
 collect_less_often()
+# The matrices are tiny, and the idle threads of OpenBLAS spin in each interpreter that a test starts.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 settings.register_profile(
     "quick", derandomize=True, deadline=None, max_examples=40, database=None, suppress_health_check=list(HealthCheck)
 )

@@ -6,11 +6,12 @@ from fractions import Fraction
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from erpplan.demand.network.pegging import BACKLOG, MOST_KEPT, NO_END, SAFETY
 from erpplan.demand.site import ReplenishmentSite
+from tests.support import effort
 from tests.support.bills import listed
 from tests.support.cases import day, kind_from
 
@@ -92,6 +93,7 @@ def close(exact):
     return pytest.approx({key: float(amount) for key, amount in exact.items()}, rel=1e-9)
 
 
+@settings(max_examples=effort.count(12, long=40))
 @given(shops())
 def test_random_bills(shop):
     tables = tables_for(shop)

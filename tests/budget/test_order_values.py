@@ -6,6 +6,7 @@ import pytest
 from erpplan import ErpplanError, InfeasiblePlanError, plan
 from erpplan.problems.budget import Fills
 from erpplan.problems.generators.draft import CaseBuilder
+from tests.support import effort
 from tests.support.cases import kind_from
 
 LARGEST = 4
@@ -43,7 +44,7 @@ def brute_force(amount, suppliers, wanted):
     return best[0] / len(wanted), -best[1]
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(effort.count(6, long=12)))
 def test_the_exact_model_matches_brute_force(seed):
     draw = Random(seed).randint
     suppliers = [(draw(1, 15), draw(0, 40), draw(10, 60)) for _ in range(2)]

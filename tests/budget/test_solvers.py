@@ -9,6 +9,7 @@ from erpplan.devkit.demo import budget as demo
 from erpplan.problems import generators
 from erpplan.problems.budget import Fund
 from erpplan_mip.budget_branch_and_bound import FundSearch, value_granularity
+from tests.support import effort
 from tests.support.budgets import brute_force, office, tables_of, tiny_cases
 from tests.support.cases import kind_from
 
@@ -32,7 +33,7 @@ def searched(fund, effort=10**7):
     return search, bounds
 
 
-@settings(max_examples=40)
+@settings(max_examples=effort.count(15, long=40))
 @given(tiny_cases())
 @example(NOTHING_TO_GAIN)
 def test_branch_and_bound_matches_brute_force_and_is_bounded_at_every_pause(case):
@@ -45,7 +46,7 @@ def test_branch_and_bound_matches_brute_force_and_is_bounded_at_every_pause(case
 
 
 @pytest.mark.parametrize(("solver", "options"), SOLVERS)
-@settings(max_examples=10)
+@settings(max_examples=effort.count(5, long=10))
 @given(case=tiny_cases())
 @example(case=NOTHING_TO_GAIN)
 @example(case=FULL_BUT_DEAR)
@@ -110,7 +111,7 @@ def test_the_colony_repeats_itself_on_any_number_of_workers_and_local_search_hel
     assert one.objective >= 0.997 * plan(tables).bound
 
 
-@settings(max_examples=15)
+@settings(max_examples=effort.count(8, long=15))
 @given(tiny_cases())
 def test_the_papers_colony_never_passes_brute_force(case):
     result = plan(tables_of(case), iterations=20, workers=1, **PAPER)

@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 import erpplan
 from erpplan.problems.replenishment import Purchases
 from tests.calendars import naive
+from tests.support import effort
 from tests.support.cases import day, kind_from
 
 
@@ -25,7 +26,7 @@ def allowed(case):
     return [(offer, arrival) for offer, arrival in every if naive.order_day(case, offer, arrival) is not None]
 
 
-@settings(max_examples=60, derandomize=True, deadline=None)
+@settings(max_examples=effort.count(20, long=60), derandomize=True, deadline=None)
 @given(st.integers(0, 10**6))
 def test_days_and_order_dates_are_those_of_a_walk_through_the_calendar(seed):
     case = naive.random_case(Random(seed), days=25)
@@ -76,8 +77,9 @@ def best_by_brute_force(case):
 
 
 @pytest.mark.parametrize("solver", ["mip", "auto", "mrp", "lagrange", "cg-rmp", "ga", "tabu-integrated"])
+@pytest.mark.usefixtures("without_term_costs")
 def test_solvers_keep_the_calendars_and_no_bound_passes_the_optimum(solver):
-    for seed in range(12):
+    for seed in range(effort.count(4, long=12)):
         case = naive.random_case(Random(seed), days=10, offers_each=2) | {"period": "day"}
         result, best = (
             erpplan.plan(naive.tables_of(case), solver=solver, iterations=3, workers=1),
@@ -105,8 +107,9 @@ def with_preferences(draw):
     return case | {"period": "day", "limits": []}
 
 
+@pytest.mark.usefixtures("without_term_costs")
 def test_a_preference_costs_no_service_and_leaves_others_only_the_shortfall():
-    for seed in (*range(20), 36, 44, 69):
+    for seed in (*range(effort.count(5, long=20)), 36, 44, 69):
         case = with_preferences(Random(seed))
         result = erpplan.plan(naive.tables_of(case), solver="mip", workers=1)
         others, shortage = result.lines[~result.lines["offer"].str.endswith("0")], 0

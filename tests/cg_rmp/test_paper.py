@@ -12,6 +12,7 @@ from erpplan.problems import generators
 from erpplan.solving.context import HostContext
 from erpplan_cg_rmp import hybrid
 from erpplan_cg_rmp.paper.pricing import wagner_whitin_by_slot
+from tests.support import effort
 from tests.support.cases import day, frames
 
 SETTINGS = "name,value\nas_of,2027-01-04\nperiod,day\nworking_days,all\nhorizon_days,{}"
@@ -92,7 +93,8 @@ def split_lot(**tables):
     return frames(**case | tables)
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(effort.count(12, long=24)))
+@pytest.mark.usefixtures("without_term_costs")
 def test_the_optimum_and_its_proof_match_brute_force(seed):
     tables = tiny_case(seed)
     optimum = brute_force(tables)
@@ -113,6 +115,7 @@ def test_a_fractional_root_is_branched_on_until_a_lot_is_split(monkeypatch):
     assert (bounds[0], result.bound, result.objective) == pytest.approx((64, 114, 114))
 
 
+@pytest.mark.usefixtures("without_term_costs")
 def test_iterations_cut_the_tree_short_and_leave_a_true_bound():
     tables = generators.steel(8, 1)
     early, again, late = (paper(tables, iterations) for iterations in (1, 1, 2))

@@ -86,7 +86,7 @@ def test_the_demo_saves_money_and_keeps_an_approved_order(tmp_path):
     assert plan["objective"] < 0.95 * plan["baseline"]["objective"]
     order = first.splitlines()[1].split()[0]
     erpplan("orders", "approve", "sqlite:///erpplan-demo/replenishment/erp.db", order, cwd=tmp_path)
-    assert f"{order}  approved" in erpplan("demo", cwd=tmp_path).stdout
+    assert f"{order}  approved" in erpplan("demo", "--solver", "mrp", cwd=tmp_path).stdout
 
 
 @pytest.mark.parametrize("problem", ["budget", "bids", "production"])

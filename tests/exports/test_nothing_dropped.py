@@ -17,6 +17,7 @@ from erpplan.planning.reading import case_from
 from erpplan.plugin_api.sources import read_given
 from erpplan.tables import TABLES, SourceMapping
 from erpplan.tables.names import column_keys, key_of, table_named
+from tests.support import effort
 from tests.support.cases import BASE, day, frames, write_folder
 from tests.support.command import erpplan
 from tests.support.files import case_at, faults_at, folder_of, mapping_of, sheets_of, workbook_of
@@ -40,7 +41,7 @@ def case_in(form, folder, tables):
     return case_at(f"sqlite:///{folder / 'erp.db'}")
 
 
-@settings(max_examples=40)
+@settings(max_examples=effort.count(20, long=40))
 @given(
     st.sampled_from(["csv", "workbook", "database", "frames"]),
     st.sampled_from([None, *SOURCE]),

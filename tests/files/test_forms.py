@@ -14,6 +14,8 @@ from erpplan import InputError
 from erpplan.tables import validate
 from tests.support.files import Dialect, assert_same_tables, tables_at
 
+pytestmark = pytest.mark.usefixtures("solving_in_process")
+
 SYNONYMS = {"item": "SKU", "supplier": "Vendor", "quantity": "Qty", "lead_days": "Lead Time", "suppliers": "Vendors"}
 GERMAN = Dialect("cp1252", ";", "\r\n", decimal=",", thousands=".", money="{} €", negative="{}-", dates="%d.%m.%Y")
 FILE_FORMS = {

@@ -11,6 +11,8 @@ from erpplan import Location
 from tests.support.cases import BASE, day
 from tests.support.files import Dialect, folder_of, tables_at, workbook_of
 
+pytestmark = pytest.mark.usefixtures("solving_in_process")
+
 TERMS = {
     "offers": "item,supplier,unit_price,min_qty,multiple,lead_days\nA,S,10,4,2,3",
     "limits": "resource,amount\nspend,100",

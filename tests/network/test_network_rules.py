@@ -11,6 +11,8 @@ from erpplan.tables.plan_rows import COMMITTED_COLUMNS, rows
 from tests.support.bills import listed, made
 from tests.support.cases import day, frames, write_folder
 
+pytestmark = pytest.mark.usefixtures("solving_in_process")
+
 DEMAND = "item,due_date,quantity,site,reference\n"
 STOCK = "item,quantity,site\n"
 LANES = "from_site,to_site,days,kind,unit_cost,item\n"

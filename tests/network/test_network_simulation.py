@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 from erpplan.core.request import Request
 from erpplan.planning.building import build_sites
 from erpplan.planning.reading import case_from
+from tests.support import effort
 from tests.support.bills import listed
 from tests.support.cases import day
 
@@ -140,7 +141,7 @@ def simulation(items, lanes, stock, demand, orders):
     return gross, net
 
 
-@settings(max_examples=20)
+@settings(max_examples=effort.count(10, long=20))
 @given(st.integers(0, 10**6))
 def test_needs_equal_a_simulations_and_no_unit_is_made_or_lost(seed):
     items, lanes, stock, demand, orders = network = random_network(seed)

@@ -8,6 +8,7 @@ from erpplan import InputError
 from erpplan.devkit.demo.bids import tables as demo_tables
 from erpplan.problems import generators
 from erpplan.testing import SolverSuite
+from tests.support import effort
 from tests.support.shops import at, brute_force, feasible_case, shop_tables
 
 
@@ -21,7 +22,7 @@ def solved(tables, iterations=10, solver="pet", **options):
     return result
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(effort.count(4, long=8)))
 def test_exact_agrees_with_brute_force(seed):
     tables, problem = feasible_case(seed, machines=1 + seed % 2)
     result = solved(tables, method="exact")

@@ -4,6 +4,8 @@ import pytest
 
 from erpplan.testing import AdapterSuite, OrderTargetSuite, TableTargetSuite
 
+pytestmark = pytest.mark.usefixtures("solving_in_process")
+
 
 class TestCsv(AdapterSuite):
     adapter = "csv"

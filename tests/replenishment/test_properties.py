@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 import erpplan
 from erpplan.problems.replenishment import Purchases
 from tests.replenishment.naive import Broken, allowed_lines, brute_force, cases, simulate
+from tests.support import effort
 from tests.support.cases import kind_from
 
 LITERAL = {"expedite_days": 0, "safety_grace_days": 0, "shortage_measure": "units", "gap": 0, "period": "day"}
@@ -30,7 +31,7 @@ def figures(evaluation):
     return evaluation.shortage, evaluation.below_safety, evaluation.objective
 
 
-@settings(max_examples=60)
+@settings(max_examples=effort.count(25, long=60))
 @given(cases(days=8, items=3, offers=5), st.data())
 def test_the_checker_agrees_with_a_simulation(case, data):
     problem = kind_from(tables_of(case)).problem
@@ -50,7 +51,9 @@ def test_the_checker_agrees_with_a_simulation(case, data):
             assert figures(problem.evaluate(plan)) == pytest.approx(expected)
 
 
-@settings(max_examples=20, phases=[Phase.generate])  # shrinking five solvers would take many minutes
+# Shrinking five solvers would take many minutes.
+@pytest.mark.usefixtures("without_term_costs")
+@settings(max_examples=effort.count(8, long=20), phases=[Phase.generate])
 @given(cases())
 def test_solvers_agree_with_brute_force_and_no_bound_passes_it(case):
     assume(math.prod(map(len, allowed_lines(case))) <= 3000)
@@ -68,7 +71,7 @@ def test_solvers_agree_with_brute_force_and_no_bound_passes_it(case):
             assert result.bound <= best[2] + 1e-6, solver
 
 
-@settings(max_examples=40)
+@settings(max_examples=effort.count(15, long=40))
 @given(cases(days=8, items=3, offers=5), st.data())
 def test_repair_makes_any_wish_feasible(case, data):
     problem = kind_from(tables_of(case)).problem

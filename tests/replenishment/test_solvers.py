@@ -23,6 +23,7 @@ def solved(tables, solver, iterations=3, gap=0.0, **arguments):
 
 
 @pytest.mark.parametrize(("repeats", "optimum"), [(1, 10321), (2, 20635), (3, 30949)])
+@pytest.mark.usefixtures("without_term_costs")
 def test_the_genetic_algorithm_reaches_the_papers_optima(repeats, optimum):
     assert solved(generators.storage_example(repeats), "ga", 12).objective == pytest.approx(optimum)
 
@@ -77,6 +78,7 @@ def test_a_forced_shortage_in_thousandths_of_large_quantities_is_solved_exactly(
 
 
 @pytest.mark.parametrize("monthly_spend", [None, 105_000, 70_000])
+@pytest.mark.usefixtures("without_term_costs")
 def test_a_company_keeps_to_the_fast_path_under_a_spend_limit(monthly_spend):
     tables = generators.company(40, 1)
     if monthly_spend:

@@ -17,6 +17,8 @@ from tests.support.cases import day, frames, write_folder
 from tests.support.histories import rows as sales
 from tests.support.histories import with_history
 
+pytestmark = pytest.mark.usefixtures("solving_in_process")
+
 DEMAND = "item,due_date,quantity,reference\n" + "\n".join(f"A,{day(7)},{n},SO-{n}" for n in range(1, 6))
 
 
@@ -118,7 +120,6 @@ def test_compare_schedules_but_not_different_problems(tmp_path):
         run("compare", one, stock)
 
 
-@pytest.mark.usefixtures("not_isolated")
 def test_the_cost_of_uncertain_demand_is_shown_in_its_parts(run_command, tmp_path):
     source = write_folder(tmp_path / "in", with_history(sales({number: number % 5 for number in range(-10, 0)})))
     for name, level in (("low", 0.8), ("high", 0.99)):

@@ -10,6 +10,8 @@ from erpplan.reporting.html.headlines import cost_parts, proof, saving
 from erpplan.reporting.output_files import staged_outputs
 from tests.support.cases import day, frames
 
+pytestmark = pytest.mark.usefixtures("solving_in_process")
+
 
 def plan(quantity=4):
     return erpplan.plan(frames(demand=f"item,due_date,quantity\nA,{day(7)},{quantity}"), solver="mrp")

@@ -22,7 +22,10 @@ from tests.support.histories import forecast_case, with_history
 from tests.support.histories import rows as sales
 from tests.support.shops import shop_tables
 
-pytestmark = pytest.mark.skipif(CHROMIUM is None, reason="needs Chromium on PATH")
+pytestmark = [
+    pytest.mark.skipif(CHROMIUM is None, reason="needs Chromium on PATH"),
+    pytest.mark.usefixtures("solving_in_process"),
+]
 
 CASES = {
     "replenishment": lambda: generators.company(6, 1),
@@ -304,7 +307,6 @@ def test_the_overview_has_each_site_and_narrows_the_lists_to_one(report):
             assert sorted(opened_texts(page, "#orders", ".reason")) == sorted(shown["reason"])
 
 
-@pytest.mark.usefixtures("not_isolated")
 @pytest.mark.parametrize(("step", "first"), [(1, -70), (7, -73)])
 def test_an_item_shows_its_history_forecast_and_range(report, step, first):
     sold = {number: step * (3 + (number - first) // 7 % 2 * 4) for number in range(first, -step + 1, step)}

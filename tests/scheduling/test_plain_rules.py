@@ -10,6 +10,7 @@ from erpplan import InputError
 from erpplan.problems.scheduling import BidPlan, feasibility
 from erpplan.problems.scheduling.feasibility import feasible_start
 from erpplan.toolkit import MipResult
+from tests.support import effort
 from tests.support.cases import kind_from
 from tests.support.shops import at, feasible_case, is_feasible, random_case, shop_kind
 
@@ -89,7 +90,7 @@ def test_the_search_for_such_an_order_ends_with_the_time_limit(time_limit, taken
     assert now == [taken]
 
 
-@settings(max_examples=40)
+@settings(max_examples=effort.count(20, long=40))
 @given(SEEDS, st.booleans())
 def test_a_case_gets_a_plan_unless_an_exact_model_proves_that_there_is_none(seed, offers):
     tables = random_case(seed, orders=5, pooled=True, linked=True, offers=offers, machines=2)
@@ -109,7 +110,7 @@ def test_a_case_gets_a_plan_unless_an_exact_model_proves_that_there_is_none(seed
         assert is_feasible(problem, problem.plain_rule())
 
 
-@settings(max_examples=20)
+@settings(max_examples=effort.count(10, long=20))
 @given(SEEDS, st.booleans())
 def test_no_operation_of_a_polished_plan_can_start_sooner(seed, offers):
     _, problem = feasible_case(seed, orders=5, pooled=True, linked=True, offers=offers, machines=2)

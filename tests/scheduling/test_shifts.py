@@ -15,6 +15,8 @@ from tests.support.cases import day, kind_from
 from tests.support.shops import brute_force, feasible_case, shop_tables
 from tests.support.workshops import table
 
+pytestmark = pytest.mark.usefixtures("solving_in_process")
+
 MONDAY, MINUTE, DAY = pd.Timestamp("2027-01-04"), pd.Timedelta(minutes=1), 1440
 NAMES = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 PATTERNS = [

@@ -26,6 +26,8 @@ from tests.support.cases import frames
 from tests.support.snapshots import cells, every_table, read, version_1_tables, write
 from tests.support.sql import connected, execute, query, table_names
 
+pytestmark = pytest.mark.usefixtures("solving_in_process")
+
 
 @pytest.fixture(params=["sqlite", "postgres"])
 def url(request):

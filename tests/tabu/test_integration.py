@@ -10,6 +10,7 @@ import erpplan
 from erpplan import InputError
 from erpplan.devkit.demo import production
 from erpplan.problems import generators
+from tests.support import effort
 from tests.support.cases import day
 from tests.support.shops import feasible_case, shop_tables
 from tests.support.workshops import least_cost, table, workshop
@@ -26,13 +27,13 @@ def solved(tables, problem="production", iterations=20, **options):
 
 
 @pytest.mark.parametrize("problem", ["production", "bids"])
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(effort.count(4, long=10)))
 def test_the_default_matches_brute_force(seed, problem):
     tables, model = workshop(seed, problem)
     assert solved(tables, problem).objective == pytest.approx(least_cost(model))
 
 
-@settings(max_examples=30)
+@settings(max_examples=effort.count(15, long=30))
 @given(st.integers(0, 10**4), st.booleans(), st.sampled_from(APPROACHES))
 def test_every_approach_gives_checked_plans_on_awkward_cases(seed, offers, approach):
     tables, problem = feasible_case(seed, orders=6, pooled=True, linked=True, offers=offers, machines=2, bids=4)

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 import erpplan
 from erpplan import InputError
 from erpplan.problems import generators
+from tests.support import effort
 from tests.support.shops import feasible_case
 
 ADDITIONS = [
@@ -66,7 +67,7 @@ def test_the_same_seed_gives_the_same_plan_on_the_periods_days():
     assert {each.weekday() for each in one.lines["delivery_date"]} == {0}
 
 
-@settings(max_examples=20)
+@settings(max_examples=effort.count(10, long=20))
 @given(st.integers(0, 10**4), st.booleans(), st.sampled_from(["isa1", "isa2", "isa3", "isa4"]))
 def test_every_approach_gives_checked_plans_on_awkward_cases(seed, offers, approach):
     tables, problem = feasible_case(seed, orders=6, pooled=True, linked=True, offers=offers, machines=2, bids=4)

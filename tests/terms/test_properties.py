@@ -15,11 +15,12 @@ from erpplan.problems.replenishment import Purchases
 from erpplan.toolkit import Couplings, Deliveries, ItemModel, LotSizer
 from erpplan_cg_rmp.relaxation import Duals, LagrangianRelaxation
 from tests.calendars.naive import random_case, tables_of
+from tests.support import effort
 from tests.support.cases import kind_from
 from tests.support.plugins import own_solver
 from tests.terms.naive import SLOTS, TinyCase
 
-SEEDS = range(int(os.environ.get("ERPPLAN_TINY_CASES", "6")))
+SEEDS = range(int(os.environ.get("ERPPLAN_TINY_CASES", effort.count(3, long=6))))
 
 
 @cache
@@ -32,7 +33,7 @@ def by_slot(lines):
     return {(offer, due): quantity for offer, due, quantity in zip(*(each.tolist() for each in lines), strict=True)}
 
 
-@settings(max_examples=30, derandomize=True, deadline=None)
+@settings(max_examples=effort.count(12, long=30), derandomize=True, deadline=None)
 @given(st.integers(0, 10**6))
 def test_the_checker_agrees_with_a_simulation_lot_by_lot(seed):
     case, random = TinyCase(seed), Random(seed)
@@ -123,6 +124,7 @@ def with_every_term(seed):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.usefixtures("without_term_costs")
 def test_solvers_agree_under_every_term_and_a_preference(seed):
     rule, *results = (
         erpplan.plan(with_every_term(seed), solver=solver, iterations=iterations)
@@ -137,6 +139,7 @@ def test_solvers_agree_under_every_term_and_a_preference(seed):
             assert result.bound <= exact.objective + 1e-6
 
 
+@pytest.mark.usefixtures("without_term_costs")
 def test_a_proof_is_not_lost_to_the_solvers_tolerance():
     assert erpplan.plan(generators.tiny_terms(109), solver="mip", iterations=500, settings={"gap": 0}).gap < 1e-9
 

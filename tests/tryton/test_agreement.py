@@ -6,9 +6,10 @@ from decimal import Decimal
 
 import pytest
 
+from tests.support import effort
 from tests.support.tryton.company import PRODUCTS, TERMS
 
-pytestmark = [pytest.mark.erp, pytest.mark.on_both, pytest.mark.parametrize("seed", range(2))]
+pytestmark = [pytest.mark.erp, pytest.mark.on_both, pytest.mark.parametrize("seed", range(effort.count(1, long=2)))]
 DAYS = 12
 
 

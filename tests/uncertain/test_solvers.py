@@ -12,10 +12,11 @@ import pytest
 import erpplan
 from erpplan.problems.replenishment import Purchases
 from erpplan.toolkit import Deliveries, LotSizer
+from tests.support import effort
 from tests.support.cases import day
 from tests.uncertain.cases import Known, history, planned
 
-SEEDS = range(int(os.environ.get("ERPPLAN_TINY_CASES", "6")))
+SEEDS = range(int(os.environ.get("ERPPLAN_TINY_CASES", effort.count(3, long=6))))
 
 
 def tiny(seed):
@@ -58,6 +59,7 @@ def best(seed):
 
 @pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.parametrize("solver", ["mip", "auto", "lagrange"])
+@pytest.mark.usefixtures("without_term_costs")
 def test_no_plan_of_brute_force_is_better_nor_under_a_bound(solver, seed):
     forecaster, case = tiny(seed)
     result, optimum = planned(forecaster, solver=solver, **case), best(seed)[1]
