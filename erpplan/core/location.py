@@ -9,7 +9,7 @@ _SCHEME = re.compile(r"([a-z][a-z0-9+.\-_]+)://", re.IGNORECASE)
 # Greedy up to the last "@", because people paste passwords that hold "@" or "/" unescaped.
 # Oracle's own tools write user/password@host.
 _USER_PASSWORD = re.compile(r"(://(?!\?)[^:/\s]*:|\boracle[\w+]*://[^:/@\s]+/(?![^@\s]*\?\w+=))\S*@")
-_SECRET = r"\b\w*(?:password|passwd|passcode|pwd|token|secret|api_?key|\bkey|private_key|credentials_base64)"
+_SECRET = r"\b\w*(?:password|passwd|passcode|pwd|token|secret|api_?key|(?<![.\w])key|private_key|credentials_base64)"
 # ODBC puts braces around a value that holds ";", and doubles a "}" inside them.
 _BRACED = r"(?:\{|%7B)(?:(?:\}|%7D){2}|(?!\}|%7D).)*(?:\}|%7D)"
 _PARAMETER = re.compile(rf"({_SECRET}(?:%20|\+)*=)(?:%20|\+)*(?:{_BRACED})?[^&;\s]*", re.IGNORECASE)
