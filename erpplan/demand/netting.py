@@ -86,6 +86,7 @@ class Netting:
             forecasts.firm.structure if forecasts else build_structure(sites) if has_network else None
         )
         self._first = np.cumsum([0, *(len(site.opening) for site in sites)])
+        self._opening = np.concatenate([site.opening for site in sites])
         self._way = self.structure.items.way if self.structure else np.full(self._first[-1], BUY)
         stated = np.concatenate([floats(site.catalogue.items["safety_stock"]) for site in sites])
         self._safety = np.maximum(stated, forecasts.buffer) if forecasts else stated
@@ -127,10 +128,9 @@ class Netting:
         self._rows = [
             rows.assign(node=np.arange(end - len(rows), end)) for rows, end in zip(self._rows, ends, strict=True)
         ]
-        opening = np.concatenate([site.opening for site in self._sites])
         backlog, safety, excess = (
             today(item, quantity, count + block * len(item))
-            for block, quantity in enumerate([np.maximum(-opening, 0), self._safety, np.zeros(len(item))])
+            for block, quantity in enumerate([np.maximum(-self._opening, 0), self._safety, np.zeros(len(item))])
         )
         needs, reserves = (take(rows, rows.quantity > 0) for rows in (joined([backlog, demand]), safety))
         catalogues = [site.catalogue for site in self._sites]
@@ -153,10 +153,7 @@ class Netting:
         return Network(structure, explosion, joined([demand, backlog, safety, excess]), cause, reference, most_late)
 
     def _own(self, site: int, rows: Dated) -> Dated:
-        """Of rows that are sorted by item."""
-        return take(rows, np.arange(*np.searchsorted(rows.item, self._first[site : site + 2]))).shifted(
-            -self._first[site]
-        )
+        return rows.of_site(self._first[site], self._first[site + 1])
 
     def _supply_for(self, items: Ints, dependent: Dated) -> Dated:
         """With the orders pulled in, less the stock that expires. Only work orders are pulled in for a forecast."""
@@ -181,12 +178,12 @@ class Netting:
 
     def _supply_of(self, items: Ints) -> Dated:
         """Their stock, and their orders as they are planned now."""
-        opening, is_chosen = np.concatenate([site.opening for site in self._sites]), np.zeros(len(self._way), bool)
+        is_chosen = np.zeros(len(self._way), bool)
         orders = joined(
             [each.supply.shifted(first) for each, first in zip(self._expediters, self._first, strict=False)]
         )
         is_chosen[items] = True
-        return joined([today(items, np.maximum(opening[items], 0)), take(orders, is_chosen[orders.item])])
+        return joined([today(items, np.maximum(self._opening[items], 0)), take(orders, is_chosen[orders.item])])
 
     def _expedite_bought(self, dependent: Dated) -> None:
         for place, (site, expediter) in enumerate(zip(self._sites, self._expediters, strict=True)):

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cache, cached_property
+from functools import cached_property
 
 import pandas as pd
 
@@ -10,6 +10,7 @@ from erpplan.core.arrays import ColumnType
 from erpplan.core.errors import Fault
 from erpplan.tables.cells import distinct_of
 from erpplan.tables.definitions import TABLES
+from erpplan.tables.plan_rows import empty_rows
 from erpplan.tables.settings import Settings
 
 DTYPES: Mapping[ColumnType, str] = {
@@ -43,7 +44,7 @@ class Tables:
         """The table with defaults filled in; with no rows if the source lacks it."""
         table = TABLES[name]
         if name not in self.given:
-            return _without_rows(name).copy(deep=False)
+            return empty_rows({column.name: DTYPES[column.type] for column in table.columns})
         defaults = {column.name: column.default for column in table.columns if column.default is not None}
         return self.given[name].fillna(defaults) if defaults else self.given[name].copy(deep=False)
 
@@ -75,8 +76,3 @@ class Tables:
                 found = distinct_of(frame["site"])
                 named |= found if name in DEFAULT_SITE_TABLES else found - {""}
         return named
-
-
-@cache
-def _without_rows(table: str) -> pd.DataFrame:
-    return pd.DataFrame({column.name: pd.Series(dtype=DTYPES[column.type]) for column in TABLES[table].columns})

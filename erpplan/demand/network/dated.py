@@ -28,6 +28,10 @@ class Dated(NamedTuple):
         """Between a site's numbers and the network's."""
         return self._replace(item=self.item + items)
 
+    def of_site(self, first: int, after: int) -> "Dated":
+        """Of rows that are sorted by item: those of a run of items, in their site's numbers."""
+        return take(self, np.arange(*np.searchsorted(self.item, [first, after]))).shifted(-first)
+
     def by_day(self, count: int, days: int) -> Floats:
         """By item and day of the horizon."""
         item, day, quantity, _ = take(self, self.day < days)

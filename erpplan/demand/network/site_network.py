@@ -31,8 +31,7 @@ class SiteNetwork:
         """Those that arrive. Their sources keep the network's numbers."""
 
     def _own(self, rows: Dated) -> Dated:
-        begin, end = np.searchsorted(rows.item, [self.first, self.first + len(self.way)])
-        return take(rows, np.arange(begin, end)).shifted(-self.first)
+        return rows.of_site(self.first, self.first + len(self.way))
 
     @property
     def pegging(self) -> DemandPegging:
